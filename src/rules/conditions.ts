@@ -12,6 +12,23 @@ export interface Vocabulary {
 
 const GROUPS = ["all", "any", "not"] as const;
 const DEEPEST = 30;
+/** The engine writes these when it exports a rule. They change no outcome. */
+const REMARKS = ["name", "priority"];
+const DECORATORS = ["not", "swap", "someValue", "everyValue", "someFact", "everyFact"];
+
+/** What each of the engine's operators is with its sides exchanged. */
+const SWAPPED: Readonly<Record<string, string>> = {
+  equal: "equal",
+  notEqual: "notEqual",
+  lessThan: "greaterThan",
+  lessThanInclusive: "greaterThanInclusive",
+  greaterThan: "lessThan",
+  greaterThanInclusive: "lessThanInclusive",
+  in: "contains",
+  notIn: "doesNotContain",
+  contains: "in",
+  doesNotContain: "notIn",
+};
 
 /** Checks a rule's conditions against the vocabulary, and collects their comparisons. */
 export class ConditionReader {
@@ -22,7 +39,7 @@ export class ConditionReader {
   /** Undefined once a problem has been reported. */
   group(field: JsonField, depth = 0): TopLevelCondition | undefined {
     if (depth > DEEPEST) return field.fail(`conditions nest more than ${DEEPEST} deep`);
-    if (!field.expectObject([...GROUPS, "name"])) return undefined;
+    if (!field.expectObject([...GROUPS, ...REMARKS])) return undefined;
     const [key, ...others] = GROUPS.filter((group) => field.get(group).type !== undefined);
     if (key === undefined || others.length > 0) return field.fail("needs exactly one of all, any and not");
     const body = field.get(key);
@@ -39,15 +56,49 @@ export class ConditionReader {
 
   private condition(field: JsonField, depth: number): NestedCondition | undefined {
     if (GROUPS.some((group) => field.get(group).type !== undefined)) return this.group(field, depth + 1);
-    if (!field.expectObject(["fact", "path", "operator", "value", "name"])) return undefined;
+    if (!field.expectObject(["fact", "path", "operator", "value", ...REMARKS])) return undefined;
     const left = this.fact(field);
-    const operator = field.get("operator").oneOf("operator", Object.keys(OPERATORS) as Operator[]);
-    if (left === undefined || operator === undefined) return undefined;
+    const written = field.get("operator");
+    const decorators = written.text("an operator")?.split(":");
+    const base = decorators && written.oneOf("operator", Object.keys(SWAPPED), decorators.pop());
+    if (left === undefined || base === undefined || decorators === undefined) return undefined;
+    if (decorators.length > DEEPEST) return written.fail(`has more than ${DEEPEST} decorators`);
+    if (!decorators.every((each) => written.oneOf("decorator", DECORATORS, each))) return undefined;
+
+    // A decorator is spelled out in plain comparisons, so that all that follows knows only those.
+    const expand = (at: number, value: JsonField, swapped: boolean): NestedCondition | undefined => {
+      const decorator = decorators[at];
+      if (decorator === undefined) {
+        const operator = swapped ? SWAPPED[base] : base;
+        return Object.hasOwn(OPERATORS, operator)
+          ? this.comparison(left, operator as Operator, written, value)
+          : written.fail(`needs a list as its fact, but ${factKey(left)} is a ${this.typeOf(left)}`);
+      }
+      if (decorator === "swap") return expand(at + 1, value, !swapped);
+      if (decorator === "not") {
+        const not = expand(at + 1, value, swapped);
+        return not && { not };
+      }
+      if (decorator.endsWith("Fact") !== swapped)
+        return written.fail(`${decorator} needs a list, but ${factKey(left)} is a ${this.typeOf(left)}`);
+      if (!value.expect("array", `a list, for ${decorator}`)) return undefined;
+      if (value.items().length === 0) return value.fail("is empty, so it tests nothing; add a value");
+      const parts = value.items().map((item) => expand(at + 1, item, swapped));
+      if (!parts.every((part) => part !== undefined)) return undefined;
+      return decorator.startsWith("some") ? { any: parts } : { all: parts };
+    };
+    return expand(0, field.get("value"), false);
+  }
+
+  private comparison(
+    left: FactRef,
+    operator: Operator,
+    written: JsonField,
+    value: JsonField,
+  ): NestedCondition | undefined {
     const type = this.typeOf(left);
-    if (operator.includes("Than") && type !== "number") {
-      return field.get("operator").fail(`${operator} compares numbers, but ${factKey(left)} is a ${type}`);
-    }
-    const value = field.get("value");
+    if (operator.includes("Than") && type !== "number")
+      return written.fail(`${operator} compares numbers, but ${factKey(left)} is a ${type}`);
     const because = `as ${factKey(left)} is a ${type}`;
     if (operator === "in" || operator === "notIn") {
       if (!value.expect("array", `a list of ${type}s`)) return undefined;

@@ -4,6 +4,8 @@ import { type Place, type Problems, quote, suggest } from "../trace/problems.js"
 interface Document {
   readonly text: string;
   readonly problems: Problems;
+  /** The offset of every complaint, inside a string. */
+  readonly fixed?: number;
 }
 
 /** A value in a rule file that knows its rule, its path and its place, so that any complaint can name them. */
@@ -40,8 +42,22 @@ export class JsonField {
     return this.node?.type;
   }
 
+  /** A name for a rule that has none, as the engine allows: its file and its place there. */
+  get unnamed(): string {
+    return `${this.document.problems.file.replace(/^.*[\\/]/, "").slice(0, 80)} ${this.owner}`;
+  }
+
   get value(): unknown {
     return this.node && getNodeValue(this.node);
+  }
+
+  /** The JSON inside a string, as the engine's `toJSON` leaves a rule in a list. Its places are the string's. */
+  unquoted(): JsonField {
+    if (this.type !== "string" || !/^\s*\{/.test(this.value as string)) return this;
+    const errors: ParseError[] = [];
+    const node = parseTree(this.value as string, errors);
+    const document = { ...this.document, fixed: this.offset };
+    return errors.length > 0 ? this : new JsonField(document, node, 0, this.owner, this.path);
   }
 
   /** This field as the root of the paths in later messages. */
@@ -65,7 +81,7 @@ export class JsonField {
   fail(message: string): undefined {
     const where = [this.owner, this.path].filter((part) => part !== "").join(", ");
     this.document.problems.error(
-      placeAt(this.document.text, this.offset),
+      placeAt(this.document.text, this.document.fixed ?? this.offset),
       where === "" ? message : `${where}: ${message}`,
     );
     return undefined;

@@ -61,7 +61,8 @@ export function ruleFields(text: string, problems: Problems): JsonField[] {
   const list = root.get("rules").type === "array" ? root.get("rules") : root;
   const fields = list.type === "array" ? list.items() : [list];
   if (fields.length === 0) list.fail("the file has no rule");
-  return fields.map((field, i) => {
+  return fields.map((written, i) => {
+    const field = written.unquoted();
     const name = field.get("name").value;
     return field.named(typeof name === "string" ? `rule ${quote(name)}` : `rule ${i + 1}`);
   });
@@ -74,7 +75,7 @@ export function readRuleBase<Type extends string>(
   vocabulary: (type: Type) => Vocabulary,
 ): { type: Type; comparisons: readonly Comparison[]; base: RuleBase | undefined } | undefined {
   if (!field.expectObject(["name", "description", "priority", "conditions", "event"])) return undefined;
-  const name = field.get("name").text("a name");
+  const name = field.get("name").type === undefined ? field.unnamed : field.get("name").text("a name");
   if (name !== undefined && !/^\P{Cc}{1,100}$/u.test(name))
     field.get("name").fail("must be 1 to 100 printable characters");
   const priority = field.get("priority").value ?? 1;
