@@ -1,6 +1,5 @@
 // Bundles the command, so that it starts without resolving a hundred modules, and the report page.
 // `tsc` builds the library.
-import { spawnSync } from "node:child_process";
 import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
@@ -43,8 +42,6 @@ const [command, page] = await Promise.all([
     entryPoints: { main: "src/cli/main.ts", worker: "src/batch/worker.ts", grader: "src/grade/worker.ts" },
     // It starts its threads from files of its own.
     external: ["piscina"],
-    // The launcher's script has `require` but no `import()`.
-    supported: { "dynamic-import": false },
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
@@ -58,16 +55,18 @@ const [command, page] = await Promise.all([
     target: "es2022",
     minify: true,
   }),
-  build({ ...forNode, entryPoints: { cutline: "src/cli/launch.ts" }, banner: { js: "#!/usr/bin/env node" } }),
+  build({
+    ...forNode,
+    entryPoints: { cutline: "src/cli/launch.ts" },
+    external: ["./main.cjs"],
+    target: "es2015",
+    banner: { js: "#!/usr/bin/env node" },
+  }),
 ]);
 // esbuild escapes all but regular expressions. Pure ASCII is read without decoding, and takes half the memory.
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 writeFileSync("dist/bin/main.cjs", readFileSync("dist/bin/main.cjs", "utf8").replace(/[\u0080-\uffff]/g, escaped));
-writeFileSync("dist/bin/import.cjs", "module.exports = (url) => import(url);\n");
 chmodSync("dist/bin/cutline.cjs", 0o755);
-spawnSync(process.execPath, ["dist/bin/cutline.cjs", "analyze", "samples/figure6.trace"], {
-  env: { ...process.env, CUTLINE_WRITE_CODE_CACHE: "1" },
-});
 
 function noticesOf({ metafile }) {
   const folders = new Set(

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { writeWhole } from "../src/io/files.ts";
+import { writeWhole } from "../src/io/output.ts";
 import { BIN, cutline, ROOT, sample, sampleText, scratch } from "./support/cli.js";
 
 const FIGURE = sample("figure6.trace");

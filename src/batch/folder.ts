@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { fileError, makeFolder, requireWritable, writeWhole } from "../io/files.js";
+import { fileError } from "../io/files.js";
+import { makeFolder, requireWritable, writeWhole } from "../io/output.js";
 import { InputError } from "../trace/problems.js";
 import { MANIFEST } from "./inputs.js";
 import { differences, type Plan, type Shard } from "./plan.js";

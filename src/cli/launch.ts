@@ -1,17 +1,24 @@
-// Starts the bundled command from V8's cached bytecode, which saves about a third of what a small run adds to Node's start.
-// Another version of V8 rejects the cache and compiles the source as usual.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { Script } from "node:vm";
+// Built for very old Nodes, so that they can say what is wrong before they meet syntax that they cannot read.
+const OLDEST_NODE = 20;
+const [BAD_USAGE, BUG] = [2, 70];
 
-const filename = join(__dirname, "main.cjs");
-const cache = `${filename}.cache`;
-const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-const script = new Script(`(function (require, __filename) {${readFileSync(filename, "latin1")}\n})`, {
-  filename,
-  cachedData,
-});
+/** Node's own status for an uncaught error is 1, which a script would take for a verdict. */
+function crash(error: unknown): void {
+  console.error("cutline: internal error; please report it with the command and its input");
+  console.error(error);
+  process.exit(BUG);
+}
 
-// Set only by the build, which runs a sample so that the cache has the functions that a run needs.
-if (process.env.CUTLINE_WRITE_CODE_CACHE) process.on("exit", () => writeFileSync(cache, script.createCachedData()));
-script.runInThisContext()(require, filename);
+if (Number.parseInt(process.versions.node, 10) < OLDEST_NODE) {
+  console.error(`cutline needs Node ${OLDEST_NODE} or later, and this is Node ${process.versions.node}`);
+  process.exitCode = BAD_USAGE;
+} else {
+  let finished = false;
+  process.on("uncaughtException", crash);
+  process.on("unhandledRejection", crash);
+  // A promise that never settles lets Node run out of work and exit with 0.
+  process.on("beforeExit", () => finished || crash(new Error("the command stopped before its work was done")));
+  (require("./main.cjs") as typeof import("./main.js")).main().then(() => {
+    finished = true;
+  }, crash);
+}

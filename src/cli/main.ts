@@ -43,33 +43,31 @@ const COMMANDS = [
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
-  if (error instanceof InputError) {
-    for (const problem of error.problems) tell(describeProblem({ file: "cutline", ...problem }));
-    return EXIT.badInput;
-  }
-  // Never 1, which a script would take for a verdict.
-  tell("cutline: internal error; please report it with the command and its input");
-  console.error(error);
-  return EXIT.bug;
+  if (!(error instanceof InputError)) throw error;
+  for (const problem of error.problems) tell(describeProblem({ file: "cutline", ...problem }));
+  return EXIT.badInput;
 }
 
-const program = new Command("cutline")
-  .description("Consistency analyzer for distributed checkpoints")
-  .version(packageVersion())
-  .showHelpAfterError("(--help shows the options and an example)")
-  .addHelpText(
-    "after",
-    "\nExample:\n  cutline analyze samples/figure6.trace\n\nExit status: 0 done or holds, 1 does not hold, 2 bad input or usage.",
-  )
-  .exitOverride();
-for (const define of COMMANDS) define(program);
+/** Rejects only on a bug, which the launcher reports. */
+export async function main(): Promise<void> {
+  const program = new Command("cutline")
+    .description("Consistency analyzer for distributed checkpoints")
+    .version(packageVersion())
+    .showHelpAfterError("(--help shows the options and an example)")
+    .addHelpText(
+      "after",
+      "\nExample:\n  cutline analyze samples/figure6.trace\n\nExit status: 0 done or holds, 1 does not hold or is undecided, 2 bad input or usage.",
+    )
+    .exitOverride();
+  for (const define of COMMANDS) define(program);
 
-// A failed write reaches `print` through its callback; unheard, the event would end the process.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-
-program
-  .parseAsync()
-  .catch((error: unknown) => {
+  // A failed write reaches `print` through its callback; unheard, the event would end the process.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  try {
+    await program.parseAsync();
+  } catch (error) {
     process.exitCode = exitCodeFor(error);
-  })
-  .finally(clearProgress);
+  } finally {
+    clearProgress();
+  }
+}

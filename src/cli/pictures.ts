@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { Option } from "commander";
 import type { Analysis } from "../analysis/analyze.js";
 import type { Audit } from "../audit/result.js";
-import { requireWritable, writeWhole } from "../io/files.js";
+import { requireWritable, writeWhole } from "../io/output.js";
 import { pageAssets } from "../io/package-files.js";
 import type * as Figures from "../report/diagram/figure.js";
 import type { Rules } from "../rules/rule.js";

@@ -1,10 +1,11 @@
 import picocolors from "picocolors";
-import { batched, fileError } from "../io/files.js";
+import { fileError } from "../io/files.js";
+import { batched } from "../io/output.js";
 import type { Style } from "../report/text/layout.js";
 import { describeProblem, type Problem, printable } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
 
-export const EXIT = { done: 0, doesNotHold: 1, badInput: 2, bug: 70 } as const;
+export const EXIT = { done: 0, doesNotHold: 1, badInput: 2 } as const;
 
 export function style(): Style {
   const { isTTY, columns } = process.stdout;

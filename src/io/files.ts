@@ -1,25 +1,11 @@
-import {
-  closeSync,
-  fstatSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
 import { InputError } from "../trace/problems.js";
 
 export const STANDARD_INPUT = "-";
 
 const CHUNK_BYTES = 1 << 18;
 
-const CAUSES: Readonly<Record<string, string>> = {
+export const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder; check the path",
   ENOTDIR: "part of the path is not a folder",
   EISDIR: "it is a folder; name a file",
@@ -75,71 +61,5 @@ export function statOf(path: string): Stats | undefined {
     return path === STANDARD_INPUT ? fstatSync(0) : statSync(path);
   } catch {
     return undefined;
-  }
-}
-
-/** Refuses, before any work is done, an output that cannot be written or is an input under any name. */
-export function requireWritable(path: string, inputs: readonly string[]): void {
-  const refuse = (message: string): never => {
-    throw new InputError([{ file: path, message }]);
-  };
-  if (path === "" || path === STANDARD_INPUT) throw new InputError(`"${path}" is not a file to write; give a name`);
-  const target = statOf(path);
-  if (target?.isDirectory()) refuse(`cannot write it: ${CAUSES.EISDIR}`);
-  if (!statOf(dirname(path))?.isDirectory()) refuse(`cannot write it: the folder ${dirname(path)} does not exist`);
-  for (const input of target?.isFile() ? inputs : []) {
-    const source = statOf(input);
-    if (source?.ino === target?.ino && source?.dev === target?.dev)
-      refuse("this is an input, and is never overwritten; choose another name");
-  }
-}
-
-/** The file appears whole or not at all. A link is followed, and a device or pipe is written in place. */
-export function writeWhole(path: string, content: string | Iterable<string>): void {
-  const existing = statOf(path);
-  const inPlace = existing !== undefined && !existing.isFile();
-  const target = existing?.isFile() ? realpathSync(path) : path;
-  const draft = inPlace
-    ? path
-    : join(
-        dirname(target),
-        `.${basename(target).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
-      );
-  try {
-    const descriptor = openSync(draft, inPlace ? "w" : "wx", existing?.mode);
-    try {
-      for (const piece of batched(typeof content === "string" ? [content] : content)) writeFileSync(descriptor, piece);
-      if (!inPlace) fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    if (!inPlace) renameSync(draft, target);
-  } catch (error) {
-    if (!inPlace) rmSync(draft, { force: true });
-    throw fileError(path, "write it", error);
-  }
-}
-
-/** Joins small pieces, since each write has a cost of its own. What came before an error is still yielded. */
-export function* batched(pieces: Iterable<string>): Generator<string> {
-  let batch = "";
-  try {
-    for (const piece of pieces) {
-      batch += piece;
-      if (batch.length < 1 << 16) continue;
-      const full = batch;
-      batch = "";
-      yield full;
-    }
-  } finally {
-    if (batch !== "") yield batch;
-  }
-}
-
-export function makeFolder(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    throw fileError(path, "make the folder", error);
   }
 }

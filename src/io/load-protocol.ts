@@ -1,11 +1,9 @@
-import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Protocol, Variant } from "../testbed/protocol.js";
 import { checkProtocol, splitSpec, variantOf, withOptions } from "../testbed/registry.js";
 import { InputError } from "../trace/problems.js";
 import { statOf } from "./files.js";
-import { packagePath } from "./package-files.js";
 
 type Module = Readonly<Record<string, unknown>>;
 
@@ -17,9 +15,7 @@ export async function loadProtocol(spec: string | Protocol): Promise<Variant> {
     throw new InputError([{ file, message }]);
   };
   if (!statOf(file)?.isFile()) refuse("there is no such file");
-  // The bundled command is a script without `import()` of its own.
-  const load: (url: string) => Promise<Module> = createRequire(import.meta.url)(packagePath("dist/bin/import.cjs"));
-  const module = await load(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
+  const module: Module = await import(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
     const message = error instanceof Error ? error.message.split("\n")[0] : String(error);
     const hint = /ts$/i.test(file)
       ? "; compile it to JavaScript first"

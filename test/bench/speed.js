@@ -19,8 +19,8 @@ export function start() {
   row(
     "`analyze figure6.trace`",
     `${figure(ratio)} times \`node -e 0\` (${figure(1000 * ours.seconds)} ms against ${figure(1000 * bare.seconds)})`,
-    "2.5 times",
-    ratio <= 2.5,
+    "3.5 times",
+    ratio <= 3.5,
   );
 }
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { TARGETS, type Target, writeTrace } from "../../formats/write.js";
-import { requireWritable, writeWhole } from "../../io/files.js";
+import { requireWritable, writeWhole } from "../../io/output.js";
 import { defineCommand, type InputFlags, inputPaths, loadInput, option } from "../options.js";
 import { print, warn } from "../terminal.js";
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { traceText } from "../../formats/text/write.js";
-import { requireWritable, writeWhole } from "../../io/files.js";
+import { requireWritable, writeWhole } from "../../io/output.js";
 import { generateTrace, type RunShape } from "../../trace/generate.js";
 import { InputError } from "../../trace/problems.js";
 import { defineCommand, whole } from "../options.js";

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { STANDARD_CRITERIA } from "../../analysis/graph/edges.js";
 import type { GraphOptions } from "../../analysis/graph/export.js";
-import { requireWritable, writeWhole } from "../../io/files.js";
+import { requireWritable, writeWhole } from "../../io/output.js";
 import { graphDot } from "../../report/dot.js";
 import { type InputFlags, inputPaths, loadInput, option, tellSource, traceCommand } from "../options.js";
 import { print } from "../terminal.js";

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { audit } from "../../audit/audit.js";
 import { parseTrace } from "../../formats/read.js";
-import { writeWhole } from "../../io/files.js";
 import { readRules } from "../../io/load-rules.js";
+import { writeWhole } from "../../io/output.js";
 import type { HuntOptions } from "../../testbed/hunt.js";
 import { PROMISES, type PromiseName } from "../../testbed/protocol.js";
 import { fullSettings } from "../../testbed/settings.js";

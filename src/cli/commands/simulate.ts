@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
-import { displayName, readWhole, requireWritable, writeWhole } from "../../io/files.js";
+import { displayName, readWhole } from "../../io/files.js";
 import { readRules } from "../../io/load-rules.js";
+import { requireWritable, writeWhole } from "../../io/output.js";
 import type { Variant } from "../../testbed/protocol.js";
 import { type Settings, unmet } from "../../testbed/settings.js";
 import type { SimulateOptions } from "../../testbed/simulate.js";
