@@ -8,8 +8,10 @@ import * as listing from "./analysis/lines/query.js";
 import * as pairing from "./analysis/pairs/list.js";
 import * as recovery from "./analysis/recovery.js";
 import * as auditing from "./audit/audit.js";
-import * as live from "./audit/live/watcher.js";
+import { watchStream } from "./audit/live/stream.js";
+import type * as live from "./audit/live/watcher.js";
 import type { Audit } from "./audit/result.js";
+import type { NamedContent } from "./formats/assemble.js";
 import * as reading from "./formats/read.js";
 import { traceText } from "./formats/text/write.js";
 import { type Target, writeTrace } from "./formats/write.js";
@@ -90,7 +92,7 @@ const rulesOf = ({ rules }: RuleOptions): RuleSet => (rules as unknown as RuleSe
 
 /** Reads a trace or log that is in memory, or the named files of one run. Throws an `InputError` that lists what is wrong. */
 export function parseTrace(
-  content: string | Uint8Array | readonly reading.NamedContent[],
+  content: string | Uint8Array | readonly NamedContent[],
   options?: reading.ParseOptions,
 ): Trace {
   return seal(reading.parseTrace(content, options));
@@ -222,7 +224,7 @@ export async function* watch(
   chunks: AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>,
   options: WatchOptions = {},
 ): AsyncGenerator<live.WatchEvent> {
-  for await (const events of live.watch(chunks, rulesOf(options), options)) yield* events;
+  yield* watchStream(chunks, rulesOf(options), options);
 }
 
 /** The run in another format. `onWarning` hears of what that format cannot hold. */

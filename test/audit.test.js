@@ -210,7 +210,7 @@ describe("an audit does not pass on", () => {
   test.each([
     [`${records("a send b m", "b recv a m")}{"type":"claim","line":["a:1","b:0"]}`, "the log has no checkpoint record"],
     [`${records("a checkpoint s")}{"type":"claim","line":["a:1"],"channelState":[]}`, "did you mean inTransit?"],
-    ['{"process":"a","type":"send","peer":"b","message":9007199254740993}', "write it in quotes"],
+    ['{"process":"a","type":"send","peer":"b","message":9.007199254740993e15}', "write it in quotes"],
     [[{ name: "n0", content: "Snapshot 1\n1 0\nSnapshot 2\nidle\n2 0\n" }], "has no vector on the next line"],
   ])("what it would misread: case %#", (input, cause) => expect(auditOf(input)).rejects.toThrow(cause));
 
@@ -218,9 +218,10 @@ describe("an audit does not pass on", () => {
     const flipped = `${sampleText("audit/govector.saved-late.log").replace(/(.*)\n(.*)\n/g, "$2\n$1\n")}Done\n`;
     const options = { checkpointPattern: /^Saved state (?<label>\w+)/ };
     expect((await auditOf(flipped, options)).claims).toMatchObject([{ holds: false }]);
-    await expect(auditOf(flipped.replaceAll("Received", "Handled"), options)).rejects.toThrow(
-      "cannot tell whether an event's text",
-    );
+    expect(await auditOf(flipped.replaceAll("Received", "Handled"), options)).toMatchObject({
+      outcome: "undecided",
+      doubts: [{ message: expect.stringContaining("cannot tell whether an event's text") }],
+    });
   });
 });
 

@@ -348,19 +348,18 @@ describe("submissions are untrusted", () => {
     symlinkSync("../right", join(folder, "links/more"));
     symlinkSync("right", join(folder, "link"));
     spawnSync("mkfifo", [join(folder, "links/pipe.trace")]);
-    const grades = byName(await grade(folder, join(folder, "out"), { timeLimit: 5 }));
+    const grades = byName(await grade(folder, join(folder, "out"), { timeLimit: 60 }));
     expect(grades).toMatchObject({
       right: row(100, "graded", ""),
       huge: row(0, "oversized", "50 MB"),
-      "slow.log": row(0, "timeout", "5 s"),
+      "slow.log": row(0, "unreadable", "a pattern was stopped"),
       links: { score: 0, status: "unreadable" },
       link: row(0, "unreadable", "links are not followed"),
       sly: { score: 50 },
       "noise.bin": row(0, "unreadable", "binary"),
     });
-    expect(Object.keys(byName(await grade(folder, join(folder, "out"), { timeLimit: 0.5 })))).toEqual(
-      Object.keys(grades),
-    );
+    const hurried = byName(await grade(folder, join(folder, "out"), { timeLimit: 0.5 }));
+    expect([Object.keys(hurried), hurried["slow.log"].status]).toEqual([Object.keys(grades), "timeout"]);
   });
 
   test("names stay text in the sheet and in file names, and a page holds nothing of another student", async () => {

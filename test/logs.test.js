@@ -16,7 +16,7 @@ import {
   recover,
 } from "../src/index.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "./support/cli.js";
-import { choices, jsonl, logOf, logs } from "./support/logs.js";
+import { choices, jsonl, logOf, logs, withoutSources } from "./support/logs.js";
 import * as oracle from "./support/oracle.js";
 import { collect, forAll, traceOf, worlds } from "./support/worlds.js";
 
@@ -30,7 +30,7 @@ const PROSE = {
   checkpointPattern: /(?<process>\w+) saves state (?<label>\w+)/,
 };
 
-const resultsOf = async (trace) => JSON.parse(JSON.stringify([await analyze(trace), await audit(trace)]));
+const resultsOf = async (trace) => withoutSources([await analyze(trace), await audit(trace)]);
 const read = (input, options) => resultsOf(parseTrace(input, options));
 const hasCheckpoints = (world) => world.checkpoints.flat().length > world.names.length;
 
@@ -159,7 +159,13 @@ describe("vector snapshots", () => {
     [files((rows) => `${rows[0]}\ndone\n${rows[1]}\n`), 'config-0.out:2:1: "done" is not a vector'],
     [files(plain, (p) => `${"abc"[p]}.out`), "cannot tell which node"],
     [files(plain, (p) => `n${p * 2}`), "the vectors have only 3 entries"],
-    [files((rows) => plain(rows.map((row) => `1:[${row}]`))), "a number of its own"],
+    [
+      [
+        { name: "n0", content: "1:[1, 0]\n1:[2, 0]\n" },
+        { name: "n1", content: "1:[0, 1]\n" },
+      ],
+      "a number of its own",
+    ],
   ])("are refused: case %#", (input, cause) => expect(() => parseTrace(input)).toThrow(cause));
 
   test("decide nothing about messages in transit", async () => {
@@ -211,6 +217,9 @@ describe("an event log", () => {
   test.each([
     ["no time column", CSV.replace(/,[^,]*$/gm, ""), []],
     ["one time missing", CSV.replace("2.5", ""), ["this record has no time"]],
+    ["a time with two meanings", CSV.replace("2.5", '"2,500"'), ['bad time "2,500"']],
+    ["a date with two meanings", CSV.replace("2.5", "01/02/2026 10:00"), ["bad time"]],
+    ["times of two kinds", CSV.replace("2.5", "2026-01-01T00:00:03Z"), ["cannot be compared with the numbers"]],
     ["a time that goes back", CSV.replace(",6", ",5"), ["the time of p2 goes back"]],
   ])("with %s has verdicts but no time metrics", async (_, text, warnings) => {
     const [trace, timed] = [parseTrace(text), await analyze(parseTrace(CSV))];
@@ -244,12 +253,9 @@ describe("an event log", () => {
     [JSONL.replace('"m1",', '"m1" '), "1:1: this is not JSON"],
     [JSONL.replace('"recv"', '"recieve"'), '2:1: unknown type "recieve"; did you mean receive?'],
     [JSONL.replace('"peer"', '"dest"'), '1:1: the record has no "peer"; if that is "dest", rename it'],
-    [JSONL.replace('"time":3', '"time":"2026-01-01T00:00:03Z"'), "2:1: the time"],
-    [JSONL.replace('"time":3', '"time":"01/02/2026"'), "2:1: bad time"],
     [JSONL.replace('"control":true,', ""), "8:1: this receive is marked"],
     [JSONL.replace('"m1"', '"m0"'), "2:1: shop receives m1 from bank, but bank never sends it"],
     [CSV.replace("2.5", "2,5"), "3:1: the row has 7 cells"],
-    [CSV.replace("2.5", '"2,500"'), "3:1: the time"],
     [CSV.replace("m2", '"m2'), "5:1: a quote in this row is never closed"],
     [CSV.slice(0, -14), "10:1: the file ends inside a row"],
     ["process,type,time\n", "1:1: the log is empty"],
@@ -258,7 +264,7 @@ describe("an event log", () => {
       'has seen event 9 of "client", which is not in the log',
     ],
     [GOVECTOR + GOVECTOR, "event 1 of client is also at trace:1"],
-    [GOVECTOR.replace(/^/gm, "INFO 12:00 "), "found no event; give a --pattern"],
+    [`(?<host>x) (?<clock>y)\n\n${GOVECTOR}`, "found no event; give a --pattern"],
   ])("or another log is refused: case %#", (text, cause) => expect(() => parseTrace(text)).toThrow(cause));
 });
 

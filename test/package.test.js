@@ -94,7 +94,9 @@ test("folders import only from those above them in the code map, and only the ed
       const allowed = (target) =>
         target.startsWith(".")
           ? layerOf(resolve(file, "..", target)) <= layerOf(file)
-          : !target.startsWith("node:") || target === "node:buffer" || layerOf(file) >= layers.indexOf("io");
+          : !target.startsWith("node:") ||
+            ["node:buffer", "node:vm", "node:zlib"].includes(target) ||
+            layerOf(file) >= layers.indexOf("io");
       return imports
         .filter((target) => layerOf(file) < 0 || !allowed(target))
         .map((target) => `${name} imports ${target}`);

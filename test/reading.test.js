@@ -1,13 +1,16 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseTrace as parseModel, TraceReader } from "../src/formats/read.ts";
+import { mappingOf, parseTrace as parseWhole, TraceReader } from "../src/formats/read.ts";
 import { analyze, check, InputError, parseTrace, points } from "../src/index.ts";
+import { bare } from "../src/trace/model.ts";
 import { sampleText } from "./support/cli.js";
 import { forAll, worlds } from "./support/worlds.js";
 
 const CLEAN = "Zoë:send,Šp,m€,5:ckpt,s1,2:recv,Šp,m2,7.5\nŠp:recv,Zoë,m€,7:ckpt,s1,1:send,Zoë,m2,4\n";
 const windows1252 = (text) => Buffer.from(text.replaceAll("€", "\x80").replaceAll("Š", "\x8a"), "latin1");
+
+const parseModel = (...input) => bare(parseWhole(...input));
 
 function read(content, options) {
   const warnings = [];
@@ -34,6 +37,8 @@ const SAVED_AS = {
 };
 
 describe("the same trace", () => {
+  test("in gzip", () => expect(read(gzipSync(CLEAN))).toEqual(read(CLEAN)));
+
   test.each(
     Object.entries({
       ...SAVED_AS,
@@ -73,10 +78,10 @@ describe("the same trace", () => {
       [encodings, fc.integer({ min: 1, max: 9000 })],
       async (bytes, size) => {
         const file = { name: "trace", head: bytes };
-        const reader = new TraceReader("trace", [file], {});
-        const write = reader.open(file);
+        const reader = new TraceReader("trace", [file], mappingOf({}), {});
+        const write = reader.open(reader.files.get(file));
         for (let at = 0; at < bytes.length; at += size) write(bytes.subarray(at, at + size), at + size >= bytes.length);
-        expect(JSON.stringify(reader.finish())).toBe(expected);
+        expect(JSON.stringify(bare(reader.finish()))).toBe(expected);
       },
       25,
     );
@@ -220,7 +225,6 @@ describe("bad trace text", () => {
     ["Dear reader,\nthis is prose.\n", "found no process"],
     [Buffer.from([0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10, 0, 0, 0, 13]), "this is a binary file"],
     [Buffer.alloc(1000), "this is a binary file"],
-    [gzipSync(CLEAN), "a gzip file"],
     [Array.from({ length: 10_001 }, (_, p) => `p${p}:ckpt,1\n`).join(""), "more processes than the limit"],
   ])("case %#", (content, expected) => {
     const parse = () => parseTrace(content, { name: "t" });

@@ -17,6 +17,7 @@ import {
 } from "../src/index.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "./support/cli.js";
 import { CrashWorld, crashStories } from "./support/crashes.js";
+import { withoutSources } from "./support/logs.js";
 import { forAll } from "./support/worlds.js";
 
 const good = sampleText("audit/recovery.good.jsonl");
@@ -62,7 +63,9 @@ describe("against a brute force over every state that each process can reach", (
       const result = await audit(trace);
       expect(result.recoveries).toMatchObject(expected);
       for (const format of ["jsonl", "csv"])
-        expect((await audit(parseTrace(convert(trace, format)))).recoveries).toEqual(result.recoveries);
+        expect(withoutSources((await audit(parseTrace(convert(trace, format)))).recoveries)).toEqual(
+          withoutSources(result.recoveries),
+        );
       expect(toSvg(trace)).not.toContain("NaN");
     });
     expect(seen).toEqual(new Set(["holds true", "holds false", "fails"]));
@@ -159,7 +162,7 @@ describe("the audit of a recovery", () => {
     ['"time":1}', '"time":1,"storage":"volatle"}', "did you mean volatile?"],
     ['"type":"restore"', '"type":"rollback"', "did you mean restore?"],
     [/$/, '{"process":"shop","type":"restore","checkpoint":3,"time":30}', "an earlier restore undid"],
-    [/$/, '{"process":"bank","type":"send","peer":"shop","message":"refund","time":30}', "cannot be decided"],
+    ['"checkpoint":2', '"checkpoint":"s9"', "it has no checkpoint with that label"],
   ])("%s as %s is refused", (from, to, message) => {
     expect(() => edited(from, to)).toThrow(message);
   });
@@ -191,7 +194,7 @@ describe("the other commands", () => {
   test("watch ends with the audit's verdict", async () => {
     const log = sampleText("audit/recovery.orphan.jsonl");
     const told = [];
-    for await (const event of watch([log])) told.push(event);
+    for await (const event of watch([log], { name: "trace" })) told.push(event);
     expect(told.at(-1).audit).toEqual(await audit(parseTrace(log)));
     expect(cutline(["watch", "-"], { input: log }).status).toBe(1);
   });

@@ -178,7 +178,7 @@ describe("the commands", () => {
     const found = run("hunt --protocol ring --fifo no --out bad.jsonl --json");
     expect([found.status, found.stderr]).toEqual([1, expect.stringContaining("ring assumes FIFO channels")]);
     const { witness } = found.json().counterexample.breach;
-    expect(run("audit bad.jsonl --json").json().claims[0].witness).toEqual(witness);
+    expect(run("audit bad.jsonl --json").json().claims[0].witness).toMatchObject(witness);
     expect(run("simulate --protocol ring --script bad.script").stdout).toBe(
       readFileSync(join(cwd, "bad.jsonl"), "utf8"),
     );

@@ -21,7 +21,7 @@ async function changesOf(records) {
     read++;
   };
   const changes = [];
-  for await (const change of watch(lines())) changes.push({ ...change, read });
+  for await (const change of watch(lines(), { name: "trace" })) changes.push({ ...change, read });
   return changes;
 }
 

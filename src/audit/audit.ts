@@ -3,15 +3,20 @@ import type { ClaimFacts } from "../analysis/findings/subjects.js";
 import { zGraphOf } from "../analysis/graph/z-graph.js";
 import { measure } from "../analysis/metrics.js";
 import { type Rules, SEVERITIES, type Severity } from "../rules/rule.js";
+import { CHECKS, type Check } from "../trace/claims.js";
 import { caveatsOf } from "../trace/evidence.js";
 import { RECEIVE, sourceName, type Trace } from "../trace/model.js";
 import { findCheckpoint, ProcessNames } from "../trace/names.js";
 import { InputError, quote, suggest } from "../trace/problems.js";
 import { ownerOf } from "../trace/sorted.js";
 import { windowOf } from "../trace/window.js";
-import { judgeClaims, labelled } from "./claims.js";
+import { judgeClaims } from "./claims.js";
+import { coverageOf } from "./coverage.js";
+import { weighDoubts } from "./doubts/weigh.js";
+import { loneLabels, wholeOf } from "./labels.js";
 import { judgeRecoveries } from "./recoveries/judge.js";
 import type { Audit, ClaimResult } from "./result.js";
+import { located } from "./sources.js";
 
 export const THRESHOLDS = [...SEVERITIES, "never"] as const;
 
@@ -20,50 +25,62 @@ export interface AuditOptions {
   readonly failOn?: Severity | "never";
   /** How many findings each rule lists; 20 by default. */
   readonly maxFindings?: number;
+  /** Checks that must be made. One that the log cannot support leaves the audit undecided. */
+  readonly require?: readonly Check[];
 }
 
 export function failsAudit(severity: Severity, failOn: AuditOptions["failOn"] = "error"): boolean {
   return failOn !== "never" && SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn);
 }
 
-/** Checks every claim and every recovery, and then runs the finding rules. */
-export async function audit(
-  trace: Trace,
-  rules: Rules,
-  { failOn = "error", maxFindings }: AuditOptions = {},
-): Promise<Audit> {
-  if (!THRESHOLDS.includes(failOn))
-    throw new InputError(`unknown severity ${quote(failOn)}; ${suggest(failOn, THRESHOLDS)}`);
+/** Checks every claim and every recovery, weighs the doubts of reading against them, and runs the finding rules. */
+export async function audit(trace: Trace, rules: Rules, options: AuditOptions = {}): Promise<Audit> {
+  const { failOn = "error", maxFindings } = options;
+  const required = new Set([...(trace.required ?? []), ...(options.require ?? [])]);
+  checkOptions(options);
   if (trace.otherRuns?.length)
     throw new InputError("the input holds several runs, and an audit of one must not pass for all; choose with --run");
-  const claims = await judgeClaims(trace, rules);
+  const judged = await judgeClaims(trace, rules, required.has("complete"));
   const z = zGraphOf(trace);
-  const seen = { trace, z, ...measure(trace, z, windowOf(trace)), claims: claimFacts(trace, claims) };
-  const { findings, findingTotals } = await runFindingRules(seen, rules.findings, findingLimit(maxFindings));
-  const recoveries = trace.history ? judgeRecoveries(trace.history) : [];
-  const lone = loneLabels(trace);
+  const seen = { trace, z, ...measure(trace, z, windowOf(trace)), claims: claimFacts(trace, judged) };
+  const found = await runFindingRules(seen, rules.findings, findingLimit(maxFindings));
+  const { findings, ...verdicts } = located(trace, {
+    claims: judged,
+    recoveries: trace.history ? judgeRecoveries(trace.history) : [],
+    findings: found.findings,
+  });
+  const { claims, recoveries, doubts, doubtCount } = weighDoubts(trace, verdicts);
+  const { checked, unmet } = coverageOf(trace, verdicts, required);
+  const severe = found.findingTotals.filter(({ severity, count }) => count > 0 && failsAudit(severity, failOn));
+  const isShown =
+    [...claims, ...recoveries].some(({ holds }) => holds === false) || (severe.length > 0 && doubtCount === 0);
   const reasons = [
     claims.length + recoveries.length === 0 &&
       "there is nothing to check: label the checkpoints of each snapshot, add claim records, or give --claims",
     ...shortfalls(claims, "claim", "claims"),
     ...shortfalls(recoveries, "recovery", "recoveries"),
-    ...findingTotals.map(
-      ({ rule, severity, count }) =>
-        count > 0 &&
-        failsAudit(severity, failOn) &&
-        `the rule ${rule} (${severity}) has ${count} finding${count === 1 ? "" : "s"}`,
+    ...severe.map(
+      ({ rule, severity, count }) => `the rule ${rule} (${severity}) has ${count} finding${count === 1 ? "" : "s"}`,
     ),
+    ...unmet,
+    doubtCount > 0 &&
+      `${doubtCount === 1 ? "a doubt" : `${doubtCount} doubts`} from reading the log ${doubtCount === 1 ? "is" : "are"} open`,
   ].filter((reason) => reason !== false);
+  const lone = required.has("complete") ? [] : loneLabels(trace);
   return {
     format: 1,
     verdict: reasons.length === 0 ? "pass" : "fail",
+    outcome: reasons.length === 0 ? "pass" : isShown ? "fail" : "undecided",
     reasons,
+    checked,
     processes: trace.run.processes,
     checkpointSource: sourceName(trace),
     claims,
     recoveries,
     findings,
-    findingTotals,
+    findingTotals: found.findingTotals,
+    doubts,
+    assumptions: trace.provenance?.assumptions ?? [],
     undecided: [
       ...caveatsOf(trace),
       ...(lone.length > 0
@@ -71,6 +88,13 @@ export async function audit(
         : []),
     ],
   };
+}
+
+export function checkOptions({ failOn = "error", require = [] }: AuditOptions): void {
+  if (!THRESHOLDS.includes(failOn))
+    throw new InputError(`unknown severity ${quote(failOn)}; ${suggest(failOn, THRESHOLDS)}`);
+  const unknown = require.find((check) => !CHECKS.includes(check));
+  if (unknown !== undefined) throw new InputError(`cannot require ${quote(unknown)}; ${suggest(unknown, CHECKS)}`);
 }
 
 function shortfalls(results: readonly { holds: boolean | null }[], one: string, many: string): (string | false)[] {
@@ -85,7 +109,7 @@ function shortfalls(results: readonly { holds: boolean | null }[], one: string, 
 
 /** Per claim, a key that is equal for claims that record the same state, and whether that state has a receive in it. */
 export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { key: string; receives: boolean }[] {
-  const trace = surviving.history?.whole ?? surviving;
+  const trace = wholeOf(surviving);
   const { run, checkpoints } = trace;
   const names = new ProcessNames(run.processes);
   const firstReceive = run.processes.map((_, p) => {
@@ -112,11 +136,4 @@ function claimFacts(trace: Trace, claims: readonly ClaimResult[]): ClaimFacts {
     distinctClaims: new Set(states.map(({ key }) => key)).size,
     claimsWithReceives: states.filter(({ receives }) => receives).length,
   };
-}
-
-export function loneLabels(trace: Trace): string[] {
-  const stated = new Set(trace.claims.map(({ name }) => name));
-  return trace.snapshots
-    ? []
-    : labelled(trace).flatMap(([name, members]) => (members.length === 1 && !stated.has(name) ? name : []));
 }

@@ -17,6 +17,7 @@ import { ownerOf } from "../trace/sorted.js";
 import { requireTime } from "../trace/window.js";
 import { channelStateWitness } from "./channel-state.js";
 import { Crossings } from "./crossings.js";
+import { absentFrom, unstated, wholeOf } from "./labels.js";
 import { receivedMessage } from "./recoveries/faults.js";
 import type { ClaimResult } from "./result.js";
 import { judgeSnapshot } from "./snapshots.js";
@@ -32,30 +33,52 @@ const fails = (witness: Witness, nearest: readonly string[] | null = null): Verd
 });
 
 /** Snapshots or labels, then the claims that are stated. Throws if one of those names what does not exist. */
-export async function judgeClaims(trace: Trace, rules: Rules): Promise<ClaimResult[]> {
-  const judge = new ClaimJudge(trace, rules);
-  const stated = new Set(trace.claims.map(({ name }) => name));
+export async function judgeClaims(trace: Trace, rules: Rules, mustBeComplete: boolean): Promise<ClaimResult[]> {
+  const whole = wholeOf(trace);
+  const [views, judges] = [new Map<string, Trace>(), new WeakMap<Trace, ClaimJudge>()];
+  const judged = (claim: Claim, source: ClaimResult["source"]): Promise<ClaimResult> => {
+    const view = viewFor(trace, claim, views);
+    const judge = judges.get(view) ?? new ClaimJudge(view, rules);
+    judges.set(view, judge);
+    return judge.claim(claim, source);
+  };
   const results = trace.snapshots?.map((snapshot) => judgeSnapshot(trace, snapshot)) ?? [];
-  for (const [name, members] of trace.snapshots ? [] : labelled(trace)) {
-    if (members.length > 1 && !stated.has(name)) results.push(await judge.label(name, members));
+  for (const { name, members } of unstated(trace)) {
+    if (members.length === 1 && !mustBeComplete) continue;
+    const line = members.map((c) => checkpointId(whole, c));
+    const owners = members.map((c) => ownerOf(whole.checkpoints.first, c));
+    const second = owners.findIndex((p, i) => p === owners[i - 1]);
+    const partial = new Set(owners).size < trace.run.processes.length;
+    const label = { name, source: "label", criterion: "consistent", checkpoints: line, partial } as const;
+    if (second >= 0) results.push({ ...label, ...fails(doubledLabel(name, line[second - 1], line[second])) });
+    else results.push(await judged({ name, line, criterion: "consistent", place: {} }, "label"));
   }
+  if (mustBeComplete) for (const [i, result] of results.entries()) results[i] = completed(whole, result);
   const problems: Problem[] = [];
-  const views = new Map<string, Trace>();
   for (const claim of trace.claims) {
     try {
-      const view = viewFor(trace, claim, views);
-      results.push(await (view === trace ? judge : new ClaimJudge(view, rules)).claim(claim, "record"));
+      results.push(await judged(claim, "record"));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (problems.push({ ...claim.place, message: `claim ${claim.name}: ${error.message}` }) === 20) break;
     }
   }
   if (problems.length > 0) throw new InputError(problems);
-  const [unheard] = trace.unheard ?? [];
-  const doubt = undecided(
-    `${unheard} is sent messages but has no record; if its log is not missing, give it a join record`,
-  );
-  return unheard === undefined ? results : results.map((result) => (result.holds ? { ...result, ...doubt } : result));
+  return results;
+}
+
+/** A snapshot that lacks a process fails, unless it has an orphan to show, or the process's whole file is missing. */
+function completed(whole: Trace, result: ClaimResult): ClaimResult {
+  const { name, partial, checkpoints, witness, source } = result;
+  if (!partial || witness?.kind === "messages" || witness?.kind === "vectors" || witness?.kind === "label")
+    return result;
+  const { first } = whole.checkpoints;
+  const absent = absentFrom(whole, findCheckpoints(whole, checkpoints))
+    .filter((p) => source === "label" || first[p + 1] - first[p] > 2)
+    .map((p) => whole.run.processes[p]);
+  if (absent.length === 0) return result;
+  const text = `${absent.slice(0, 8).join(", ")}${absent.length > 8 ? ` and ${absent.length - 8} more` : ""} never ${absent.length > 1 ? "save" : "saves"} ${name}`;
+  return { ...result, undecided: undefined, ...fails({ kind: "incomplete", checkpoints, messages: [], absent, text }) };
 }
 
 /** A claim is judged on the run as it stood, even if a later restore undid some of its checkpoints. */
@@ -77,23 +100,6 @@ function viewFor(trace: Trace, { line, recovery }: Claim, last: Map<string, Trac
   return view;
 }
 
-/** By the time of each label's first use, and then by its index, so that the order does not depend on the processes'. */
-export function labelled({ checkpoints: { labels, time, first } }: Trace): [string, number[]][] {
-  const groups = new Map<string, number[]>();
-  for (const [c, label] of labels) if (!groups.get(label)?.push(c)) groups.set(label, [c]);
-  const least = (members: number[], of: (c: number) => number): number =>
-    members.reduce((low, c) => Math.min(low, of(c)), Number.POSITIVE_INFINITY);
-  return [...groups]
-    .map(([name, members]) => ({
-      name,
-      members,
-      at: least(members, (c) => time[c]),
-      index: least(members, (c) => c - first[ownerOf(first, c)]),
-    }))
-    .sort((a, b) => a.at - b.at || a.index - b.index)
-    .map(({ name, members }) => [name, members]);
-}
-
 class ClaimJudge {
   private readonly crossings: Crossings;
   private sendsByName: Map<string, number[]> | undefined;
@@ -103,23 +109,6 @@ class ClaimJudge {
     private readonly rules: Rules,
   ) {
     this.crossings = new Crossings(trace);
-  }
-
-  async label(name: string, members: readonly number[]): Promise<ClaimResult> {
-    const { trace } = this;
-    const line = members.map((c) => checkpointId(trace, c));
-    const owners = members.map((c) => ownerOf(trace.checkpoints.first, c));
-    const second = owners.findIndex((p, i) => p === owners[i - 1]);
-    if (second < 0) return this.claim({ name, line, criterion: "consistent", place: {} }, "label");
-    const partial = new Set(owners).size < trace.run.processes.length;
-    return {
-      name,
-      source: "label",
-      criterion: "consistent",
-      checkpoints: line,
-      partial,
-      ...fails(doubledLabel(name, line[second - 1], line[second])),
-    };
   }
 
   async claim(claim: Claim, source: ClaimResult["source"]): Promise<ClaimResult> {

@@ -1,5 +1,7 @@
 import type { Finding, FindingTotal } from "../analysis/findings/findings.js";
 import type { Witness } from "../analysis/witness/types.js";
+import type { Check } from "../trace/claims.js";
+import type { Source } from "../trace/provenance.js";
 
 export interface ClaimResult {
   readonly name: string;
@@ -53,10 +55,26 @@ export interface RecoveryResult
   readonly redelivered: number;
 }
 
+/** Something that was skipped or guessed in reading, and that could change the outcome. */
+export interface OpenDoubt {
+  readonly kind: string;
+  readonly message: string;
+  /** What to add or change to settle it. */
+  readonly fix: string;
+  readonly sources: readonly Source[];
+}
+
 export interface Audit {
   readonly format: 1;
   readonly verdict: "pass" | "fail";
-  /** Why it fails; empty if it passes. */
+  /** `fail` only if a witness shows a fault. `undecided` has the verdict `fail` too. */
+  readonly outcome: "pass" | "fail" | "undecided";
+  readonly checked: Readonly<Record<Check, boolean>>;
+  /** The first 20; `reasons` has their number. */
+  readonly doubts: readonly OpenDoubt[];
+  /** What is taken to be true because the log cannot show it. */
+  readonly assumptions: readonly string[];
+  /** Why it does not pass; empty if it does. */
   readonly reasons: readonly string[];
   readonly processes: readonly string[];
   readonly checkpointSource: string;

@@ -1,6 +1,6 @@
 import { analyze, summaryOf } from "../analysis/analyze.js";
 import { loadProtocol } from "../io/load-protocol.js";
-import { readTrace } from "../io/load-trace.js";
+import { readAlone } from "../io/load-trace.js";
 import type { Rules } from "../rules/rule.js";
 import { runWhole, scenarioFor } from "../testbed/simulate.js";
 import { verdictOn } from "../testbed/summary.js";
@@ -28,7 +28,7 @@ export async function runTask({ job, rules, control, from, to, count, budget, ve
     const trace = simulated
       ? simulated.trace
       : job.seed === undefined
-        ? await readTrace(job.name, { scheme: job.setting.scheme, control, onWarning })
+        ? await readAlone(job.name, { keepText: false, scheme: job.setting.scheme, control, onWarning })
         : generateTrace({ ...job.setting, seed: job.seed });
     if (trace.snapshots)
       throw new InputError(

@@ -1,11 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_BUDGET } from "../analysis/count/count.js";
-import { FORMATS } from "../formats/detect.js";
-import { compilePattern } from "../formats/patterns.js";
+import { FORMATS } from "../formats/files/detect.js";
+import { compilePattern } from "../formats/patterns/compile.js";
+import { LABELLINGS } from "../formats/patterns/mapping.js";
 import type { TraceOptions } from "../formats/read.js";
 import { STANDARD_INPUT } from "../io/files.js";
 import { readRules } from "../io/load-rules.js";
-import { readTrace, sourcesOf } from "../io/load-trace.js";
+import { type ReadOptions, readTrace, sourcesOf } from "../io/load-trace.js";
 import { sourcePhrase } from "../report/phrases.js";
 import type { Rules } from "../rules/rule.js";
 import { parseDecimal } from "../trace/decimal.js";
@@ -15,7 +16,7 @@ import { InputError } from "../trace/problems.js";
 import { SCHEME_NAMES } from "../trace/schemes.js";
 import { progress, tell, warn } from "./terminal.js";
 
-export interface InputFlags extends TraceOptions {
+export interface InputFlags extends Omit<TraceOptions, "mapping"> {
   readonly checkpoints?: string;
   readonly claims?: string;
   readonly mapping?: string;
@@ -61,7 +62,9 @@ export const option = {
   containing: (): Option =>
     new Option("--containing <id...>", "only lines that hold all these checkpoints").argParser(listed),
   control: (): Option =>
-    new Option("--control <regex>", "messages whose name matches are protocol overhead").argParser(pattern),
+    new Option("--control <regex>", "messages whose name, or ShiViz text, matches are protocol overhead").argParser(
+      pattern,
+    ),
   claims: (): Option => new Option("--claims <file>", "claims, in lines such as s1: p1:1 p2:0"),
   budget: (): Option =>
     new Option("--budget <millions>", `steps that an exact count may spend (default: ${DEFAULT_BUDGET})`).argParser(
@@ -71,8 +74,28 @@ export const option = {
     new Option("--from <time>", "start of the window (default: the trace's start)").argParser(decimal),
     new Option("--to <time>", "end of the window (default: the trace's last time)").argParser(decimal),
   ],
+  /** For logs that have their records line by line. */
+  lineReading: (): Option[] =>
+    [
+      new Option("--mapping <file>", "patterns or keys that say what the log's lines mean"),
+      new Option("--format <name>", "the input's format (default: told from its content)").choices(FORMATS),
+      option.control(),
+      new Option("--label-by <what>", "with order, each process's k-th checkpoint is part of snapshot k").choices(
+        LABELLINGS,
+      ),
+      new Option("--pattern <regex>", "a ShiViz event, a vector snapshot, or any event of a free-form log").argParser(
+        pattern,
+      ),
+      new Option("--checkpoint-pattern <regex>", "which ShiViz events or free-form lines are checkpoints").argParser(
+        pattern,
+      ),
+      new Option("--send-pattern <regex>", "the sends of a free-form log").argParser(pattern),
+      new Option("--receive-pattern <regex>", "the receives of a free-form log").argParser(pattern),
+    ].map((each) => each.helpGroup("Input:")),
   reading: (): Option[] =>
     [
+      ...option.lineReading(),
+      new Option("--run <name>", "which run of a ShiViz log or of vector files with several, by name or number"),
       new Option("--checkpoints <file>", "take checkpoints from a file with lines such as p1:4,15,30"),
       new Option("--checkpoint-times <kind>", "that file's times are since the start, or gaps").choices([
         "absolute",
@@ -82,18 +105,6 @@ export const option = {
         "--scheme <name>",
         `place checkpoints by a scheme: ${SCHEME_NAMES.join(", ")} (default: the trace's own, or else paper)`,
       ),
-      option.control(),
-      new Option("--format <name>", "the input's format (default: told from its content)").choices(FORMATS),
-      new Option("--pattern <regex>", "a ShiViz event, a vector snapshot, or any event of a free-form log").argParser(
-        pattern,
-      ),
-      new Option("--checkpoint-pattern <regex>", "which ShiViz events or free-form lines are checkpoints").argParser(
-        pattern,
-      ),
-      new Option("--send-pattern <regex>", "the sends of a free-form log").argParser(pattern),
-      new Option("--receive-pattern <regex>", "the receives of a free-form log").argParser(pattern),
-      new Option("--mapping <file>", "such patterns, kept in a file"),
-      new Option("--run <name>", "which run of a ShiViz log with several, by name or number"),
     ].map((each) => each.helpGroup("Input:")),
 };
 
@@ -140,8 +151,20 @@ export async function loadInput(paths: Paths, flags: InputFlags): Promise<{ trac
     throw new InputError("only one input can come from standard input; give the others as files");
   }
   const rules = await readRules(...(flags.rules ?? []));
-  const files = { checkpointFile: flags.checkpoints, claimsFile: flags.claims, mappingFile: flags.mapping };
-  return { trace: await readTrace(paths, { ...flags, ...files, onWarning: warn, onProgress: progress }), rules };
+  const options = { ...readOptions(flags), keepText: flags.keepText === true, onProgress: progress };
+  return { trace: await readTrace(paths, options), rules };
+}
+
+/** On the command line these three name files, and in the library they would be content. */
+export function readOptions({ checkpoints, claims, mapping, ...rest }: InputFlags): ReadOptions {
+  return {
+    ...rest,
+    mapping: undefined,
+    checkpointFile: checkpoints,
+    claimsFile: claims,
+    mappingFile: mapping,
+    onWarning: warn,
+  };
 }
 
 /** For output that has no room for a heading. Only a person at a terminal is told the source, as a script chose it itself. */

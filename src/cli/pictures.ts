@@ -39,7 +39,7 @@ export async function loadForPictures(path: Paths, flags: PictureFlags): Promise
   if (new Set(outputs.map((output) => resolve(output))).size < outputs.length)
     throw new InputError("two outputs name one file; give each its own");
   for (const output of outputs) requireWritable(output, inputPaths(path, flags));
-  const input = await loadInput(path, flags);
+  const input = await loadInput(path, { keepText: html !== undefined, ...flags });
   if (svg !== undefined) (await figures()).requireDrawable(input.trace, flags);
   if (html !== undefined)
     (await import("../report/html/contents.js")).pageStart(input.trace, windowOf(input.trace, flags));

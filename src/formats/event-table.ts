@@ -1,8 +1,8 @@
 import { LIMITS } from "../trace/limits.js";
 
-type Column = Uint8Array | Int32Array | Uint32Array | Float64Array;
+type Column = Uint8Array | Uint16Array | Int32Array | Uint32Array | Float64Array;
 
-function resized<T extends Column>(column: T, length: number): T {
+export function resized<T extends Column>(column: T, length: number): T {
   const larger = new (column.constructor as new (length: number) => T)(length);
   larger.set(column);
   return larger;

@@ -2,51 +2,41 @@ import type { Claim, Snapshot } from "../trace/claims.js";
 import type { Marks } from "../trace/history/build.js";
 import type { Run } from "../trace/model.js";
 import type { Placement } from "../trace/placement.js";
+import type { Origins } from "../trace/provenance.js";
+import type { InputFile } from "./files/input-file.js";
+import type { Line } from "./lines/clean.js";
 
 /** What any format yields. */
 export interface Reading {
   readonly run: Run;
   /** Undefined if the input has no checkpoint. */
   readonly inline: Placement | undefined;
+  readonly origins: Origins;
   readonly marks?: Marks;
   readonly unheard?: readonly string[];
   readonly claims?: readonly Claim[];
+  /** Its snapshots are matched by their order. */
+  readonly byOrder?: boolean;
   readonly snapshots?: (first: Int32Array) => Snapshot[];
   /** The names of the other runs in the input, if none was chosen. */
   readonly otherRuns?: readonly string[];
 }
 
-/** Takes one file as UTF-8, in chunks cut anywhere. */
-export type Sink = (chunk: Buffer, last: boolean) => void;
+/** Takes one file, in chunks cut anywhere. */
+export type Sink<Chunk = Uint8Array> = (chunk: Chunk, last: boolean) => void;
 
-/** Reads one run from one or more files, each opened once the one before has ended. */
+/** Takes one file's clean lines. */
+export interface LineSink {
+  /** The hot path, tried first: true if it has taken the line straight from its bytes. */
+  plain?(bytes: Buffer, from: number, to: number, line: number): boolean;
+  line(line: Line): void;
+  end?(): void;
+  /** It runs a user's patterns on each line, so its time is watched. */
+  readonly runsPatterns?: boolean;
+}
+
+/** Reads one run from one or more files. */
 export interface FormatReader {
-  open(file: string, format: string): Sink;
+  open(file: InputFile): Sink;
   finish(): Reading;
-}
-
-/** Formats that patterns search are held whole. */
-const MOST_WHOLE_MEGABYTES = 200;
-
-/** A sink that hands on the whole text, with LF line ends. */
-export function wholeText(refuse: (message: string) => never, take: (text: string) => void): Sink {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  return (chunk, last) => {
-    size += chunk.length;
-    if (size > MOST_WHOLE_MEGABYTES * 1e6)
-      refuse(`the file is past this format's limit of ${MOST_WHOLE_MEGABYTES} MB; an event log may be larger`);
-    chunks.push(Buffer.from(chunk));
-    if (last) take(Buffer.concat(chunks).toString().replace(/\r\n?/g, "\n").normalize());
-  };
-}
-
-/** The line of each of a rising series of offsets, in linear time overall. */
-export function lineCounter(text: string, firstLine = 1): (offset: number) => number {
-  let line = firstLine;
-  let next = text.indexOf("\n");
-  return (offset) => {
-    for (; next >= 0 && next < offset; next = text.indexOf("\n", next + 1)) line++;
-    return line;
-  };
 }

@@ -12,7 +12,9 @@ export type Target = (typeof TARGETS)[number];
 /** The run in another format, in small pieces. `warn` hears of all that the format cannot hold. */
 export function writeTrace(surviving: Trace, to: Target, warn: (message: string) => void): Iterable<string> {
   const { history } = surviving;
-  const isLog = to === "jsonl" || to === "csv";
+  // A ShiViz file that an audit would read also gets the event log.
+  const hasVerdict = surviving.claims.length + surviving.checkpoints.labels.size > 0 || history !== undefined;
+  const isLog = to === "jsonl" || to === "csv" || (to === "shiviz" && hasVerdict);
   const trace = isLog && history ? history.whole : surviving;
   const { run, checkpoints, claims } = trace;
   if (!TARGETS.includes(to)) throw new InputError(`cannot convert to ${quote(to)}; ${suggest(to, TARGETS)}`);
@@ -27,16 +29,18 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
       takenCount(trace) === 0 &&
       "there is no checkpoint to write, so reading the result applies the scheme paper",
     !isLog && claims.length > 0 && "claim records are left out; labels stay",
-    !isLog &&
+    to === "text" &&
       run.kind.includes(CONTROL_SEND) &&
       "control messages are not marked in this format; read the result with --control",
-    to !== "shiviz" && run.messages === "inferred" && `${MESSAGE_GAPS.inferred}; the result does not say so`,
+    to === "shiviz" && run.kind.includes(CONTROL_SEND) && "control messages are written as local events",
+    (isLog || to === "text") && run.messages === "inferred" && `${MESSAGE_GAPS.inferred}; the result does not say so`,
     to === "text" && run.kind.includes(INTERNAL) && "internal events are left out",
     to === "text" &&
       !run.timed &&
       "there are no times, so all are written as 0; time metrics of the result mean nothing",
     to === "text" && run.start !== 0 && `times are moved by ${-run.start}, to start at 0`,
     to === "shiviz" &&
+      !isLog &&
       withCheckpoints &&
       "read the checkpoints back with --checkpoint-pattern '^checkpoint \\S+ ?(?<label>.*)'",
   ];
@@ -44,8 +48,13 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
   for (const loss of losses) if (loss) warn(loss);
   if (to === "text") return traceText(trace, withCheckpoints);
   const steps = stepsOf(trace, withCheckpoints);
-  if (to === "shiviz") return shivizLog(trace, steps);
   const records = recordsOf(trace, steps, history);
+  if (to === "shiviz")
+    return shivizLog(
+      surviving,
+      trace === surviving ? steps : stepsOf(surviving, withCheckpoints),
+      isLog ? records : [],
+    );
   return to === "csv"
     ? csvLog(
         records,

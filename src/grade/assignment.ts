@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { decodeText } from "../formats/decode.js";
+import { decodeText } from "../formats/files/decode.js";
 import { readWhole } from "../io/files.js";
 import { packagePath } from "../io/package-files.js";
 import {

@@ -5,12 +5,12 @@ import { parseTrace } from "../formats/read.js";
 import { fileError, statOf } from "../io/files.js";
 import { isHidden, naturalOrder } from "../io/folders.js";
 import { builtInRules } from "../io/load-rules.js";
-import { type ReadOptions, readPatterns, readTrace } from "../io/load-trace.js";
+import { loadMapping, type ReadOptions, readTrace, withMappingFile } from "../io/load-trace.js";
 import { makeFolder, requireWritable, writeWhole } from "../io/output.js";
 import { jobCount, onPool } from "../io/pool.js";
 import { mostPoints, questionsOf, type Rubric } from "../rules/rubric.js";
 import { requireMessages } from "../trace/evidence.js";
-import type { Trace } from "../trace/model.js";
+import { bare, type Trace } from "../trace/model.js";
 import { InputError } from "../trace/problems.js";
 import { keyText } from "./answers/key.js";
 import { askingOnly, loadRubric, questionsNamed } from "./assignment.js";
@@ -65,9 +65,21 @@ export async function grade(folder: string, out: string, options: GradeOptions =
   ].filter((path) => path !== undefined);
   const excluded = own.filter((path) => existsSync(path)).map((path) => realpathSync(path));
   const entries = submissionsIn(folder, out, excluded, options.single);
-  const { format, pattern, sendPattern, receivePattern, checkpointPattern, ignorePattern, control } =
-    await readPatterns(options);
-  const reading = { format, pattern, sendPattern, receivePattern, checkpointPattern, ignorePattern, control };
+  // A slip in the mapping is the instructor's, and must not be told as every student's.
+  await loadMapping(options);
+  const { format, pattern, sendPattern, receivePattern, checkpointPattern, ignorePattern, control, mapping, labelBy } =
+    await withMappingFile(options);
+  const reading = {
+    format,
+    pattern,
+    sendPattern,
+    receivePattern,
+    checkpointPattern,
+    ignorePattern,
+    control,
+    mapping,
+    labelBy,
+  };
 
   const results = new Map<string, Graded>();
   const refuse = (name: string, status: Status, reason: string): Graded => {
@@ -96,8 +108,8 @@ export async function grade(folder: string, out: string, options: GradeOptions =
         reading,
         megabytes: sizeLimit,
         excluded,
-        workload,
-        given: student ? parseTrace(student.trace) : given,
+        workload: workload && bare(workload),
+        given: student ? bare(parseTrace(student.trace)) : given && bare(given),
       });
   }
   for (const { name } of options.single ? [] : expected)

@@ -119,6 +119,9 @@ export async function markProtocol(
   const doubts = [
     ...new Set(claims.flatMap(({ undecided }) => (undecided ? `a snapshot cannot be decided: ${undecided}` : []))),
   ];
+  doubts.push(
+    ...runs.flatMap(({ result }) => result.doubts.slice(0, 3).map(({ message, fix }) => `${message}; ${fix}`)),
+  );
   doubts.push(...runs.flatMap(({ trace }) => clockThatGoesBack(trace) ?? []));
   const unsound = runs.flatMap(({ result }) => result.recoveries).find(({ holds }) => !holds);
   if (unsound)

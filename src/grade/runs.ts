@@ -1,6 +1,7 @@
 import { posix } from "node:path";
-import { formatOfPatterns } from "../formats/detect.js";
-import { formatOfFile, type ParseOptions, parseTrace } from "../formats/read.js";
+import { formatOfFile } from "../formats/files/choose.js";
+import { formatOfMapping } from "../formats/files/detect.js";
+import { mappingOf, type ParseOptions, parseTrace } from "../formats/read.js";
 import type { Trace } from "../trace/model.js";
 import { describeProblem, InputError, type Problem } from "../trace/problems.js";
 import { Ungradable } from "./marking.js";
@@ -10,10 +11,6 @@ export interface SubmittedRun {
   readonly name: string;
   readonly trace: Trace;
 }
-
-/** Programs and documents often quote a log's lines, and would pass for one. */
-const NOT_OUTPUT =
-  /\.(java|py|[cm]?[jt]sx?|go|rs|c|cc|cpp|h|hpp|cs|kt|scala|rb|erl|exs?|sh|bat|md|tex|html?|svg|xml|ya?ml|claims)$|(^|\/)(makefile|readme[^/]*)$/i;
 
 interface Attempt {
   readonly name: string;
@@ -34,11 +31,10 @@ export function runsIn(
   note: (text: string) => void,
   doubt: (text: string) => void,
 ): SubmittedRun[] {
-  const forced = options.format ?? formatOfPatterns(options);
+  const mapping = mappingOf(options);
+  const forced = options.format ?? formatOfMapping(mapping);
   const usable = files.flatMap((file) => {
-    const format = NOT_OUTPUT.test(file.name)
-      ? undefined
-      : formatOfFile({ name: file.name, head: file.content, found: true }, forced, options);
+    const format = formatOfFile({ name: file.name, head: file.content, found: true }, forced, mapping);
     return format ? { ...file, format: format === "csv" ? "jsonl" : format } : [];
   });
   const claims = files.filter(({ name }) => /\.claims$/i.test(name));

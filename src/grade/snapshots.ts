@@ -1,5 +1,5 @@
-import { loneLabels, statesOf } from "../audit/audit.js";
-import { labelled } from "../audit/claims.js";
+import { statesOf } from "../audit/audit.js";
+import { labelled, loneLabels, wholeOf } from "../audit/labels.js";
 import type { ClaimResult } from "../audit/result.js";
 import type { Claim } from "../trace/claims.js";
 import { APPLICATION, type Trace } from "../trace/model.js";
@@ -15,20 +15,21 @@ export const isConsistent = ({ holds, partial }: ClaimResult): boolean => holds 
  */
 export function withEverySnapshot(trace: Trace): Trace {
   if (trace.snapshots) return trace;
+  const whole = wholeOf(trace);
   const labels = labelled(trace);
   const lone = new Set(loneLabels(trace));
   const names = new ProcessNames(trace.run.processes);
   const stated = new Map(trace.claims.map(({ name, line }) => [name, line]));
-  const added = labels.flatMap(([name, members]): Claim | [] => {
-    const line = stated.get(name)?.map((id) => findCheckpoint(trace, names, id));
-    const distinct = new Set(members.map((c) => ownerOf(trace.checkpoints.first, c))).size === members.length;
+  const added = labels.flatMap(({ name, members }): Claim | [] => {
+    const line = stated.get(name)?.map((id) => findCheckpoint(whole, names, id));
+    const distinct = new Set(members.map((c) => ownerOf(whole.checkpoints.first, c))).size === members.length;
     const counts = line
       ? distinct && members.some((c) => !line.includes(c))
       : lone.has(name) && lone.size < labels.length;
     return counts
       ? {
           name: line ? `labelled ${name}` : name,
-          line: members.map((c) => checkpointId(trace, c)),
+          line: members.map((c) => checkpointId(whole, c)),
           criterion: "consistent",
           place: {},
         }
@@ -61,9 +62,9 @@ export function snapshotsOf(trace: Trace, claims: readonly ClaimResult[]): Snaps
   const moving = claims.filter(
     (claim, i) => byState.get(states[i].key) === claim && isConsistent(claim) && states[i].receives,
   );
-  const { run, checkpoints } = trace;
+  const { run, checkpoints } = wholeOf(trace);
   const isMidRun = (claim: ClaimResult): boolean =>
-    findCheckpoints(trace, claim.checkpoints).some((c, p) =>
+    findCheckpoints(wholeOf(trace), claim.checkpoints).some((c, p) =>
       run.kind.subarray(checkpoints.position[c], run.firstEvent[p + 1]).some((kind) => kind & APPLICATION),
     );
   const stalled =

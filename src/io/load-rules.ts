@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { decodeText } from "../formats/decode.js";
+import { decodeText } from "../formats/files/decode.js";
 import { addRules, NO_RULES } from "../rules/parse.js";
 import type { Rules } from "../rules/rule.js";
 import { Problems } from "../trace/problems.js";

@@ -1,10 +1,18 @@
-import { decodeText } from "../formats/decode.js";
-import { HEAD_BYTES } from "../formats/detect.js";
-import { readMapping } from "../formats/patterns.js";
-import { type Candidate, type NamedContent, type TraceOptions, TraceReader } from "../formats/read.js";
+import { readdirSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import type { NamedContent } from "../formats/assemble.js";
+import type { Candidate } from "../formats/files/choose.js";
+import { HEAD_BYTES } from "../formats/files/detect.js";
+import { gzipError, isGzip } from "../formats/files/gzip.js";
+import { partsOf, unzippedName } from "../formats/files/rotation.js";
+import type { Mapping } from "../formats/patterns/mapping.js";
+import { mappingOf, type TraceOptions, TraceReader } from "../formats/read.js";
 import type { Trace } from "../trace/model.js";
-import { InputError, Problems } from "../trace/problems.js";
+import { InputError } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
+import type { Doubt } from "../trace/provenance.js";
 import { chunksOf, displayName, readWhole, STANDARD_INPUT, statOf } from "./files.js";
 import { filesUnder } from "./folders.js";
 
@@ -12,7 +20,7 @@ export interface ReadOptions extends TraceOptions {
   /** The path of a checkpoint file. Replaces the input's own checkpoints. */
   readonly checkpointFile?: string;
   readonly claimsFile?: string;
-  /** The path of a file of patterns. Those given as options win. */
+  /** The path of a mapping file. Patterns that are given as options win. */
   readonly mappingFile?: string;
   readonly onProgress?: Progress;
 }
@@ -35,63 +43,132 @@ export function sourcesOf(paths: readonly string[]): Source[] {
   );
 }
 
+export const isClaimsFile = ({ path }: Source): boolean => /\.claims$/i.test(path);
+
+/** Without the files that the options name, or that output is sent to, should they lie in the run's folder. */
+export function withoutCompanions(
+  all: readonly Source[],
+  { checkpointFile, claimsFile, mappingFile }: ReadOptions,
+): Source[] {
+  const companions = [checkpointFile, claimsFile, mappingFile, "/dev/stdout", "/dev/stderr"].map((path) =>
+    path === undefined || path === STANDARD_INPUT ? undefined : statOf(path)?.ino,
+  );
+  return all.filter(({ path, found }) => !found || !companions.includes(statOf(path)?.ino ?? -1));
+}
+
+async function contentOf(path: string): Promise<NamedContent> {
+  return { name: displayName(path), content: await readWhole(path, MOST_COMPANION_MEGABYTES) };
+}
+
+export function readClaimsFiles(inputs: readonly Source[], { claimsFile }: ReadOptions): Promise<NamedContent[]> {
+  return Promise.all([claimsFile ?? [], inputs.filter(isClaimsFile).map(({ path }) => path)].flat().map(contentOf));
+}
+
 /** Streams one run from files and folders, or from standard input for `-`. Rejects with an `InputError` on bad input. */
 export function readTrace(input: string | readonly string[], options: ReadOptions = {}): Promise<Trace> {
   const paths = [input].flat();
   if (paths.length === 0) throw new InputError("name a file to read");
-  return readSources(displayName(paths[0]), sourcesOf(paths), options);
+  const sources = sourcesOf(paths);
+  return readSources(displayName(paths[0]), sources, options, unnamedParts(sources));
 }
 
-async function readSources(name: string, all: readonly Source[], options: ReadOptions): Promise<Trace> {
-  const { checkpointFile, claimsFile, mappingFile, onProgress } = options;
-  const whole = async ({ path, name: shown }: Source): Promise<NamedContent> => ({
-    name: shown,
-    content: await readWhole(path, MOST_COMPANION_MEGABYTES),
-  });
-  const named = (path: string | undefined): Source[] => (path === undefined ? [] : [{ path, name: displayName(path) }]);
-  const companions = [checkpointFile, claimsFile, mappingFile].map((path) =>
-    path === undefined || path === STANDARD_INPUT ? undefined : statOf(path)?.ino,
-  );
-  const inputs = all.filter(({ path, found }) => !found || !companions.includes(statOf(path)?.ino ?? -1));
-  const isClaims = ({ path }: Source): boolean => /\.claims$/i.test(path);
-  const [[checkpoints], claims] = await Promise.all(
-    [named(checkpointFile), [...named(claimsFile), ...inputs.filter(isClaims)]].map((sources) =>
-      Promise.all(sources.map(whole)),
-    ),
-  );
+/** One file that is known to be a whole run, whatever lies beside it. */
+export function readAlone(path: string, options: ReadOptions): Promise<Trace> {
+  return readSources(path, sourcesOf([path]), options, []);
+}
+
+async function readSources(
+  name: string,
+  all: readonly Source[],
+  options: ReadOptions,
+  doubts: readonly Doubt[],
+): Promise<Trace> {
+  const { checkpointFile, onProgress } = options;
+  const inputs = withoutCompanions(all, options);
+  const checkpoints = checkpointFile === undefined ? undefined : await contentOf(checkpointFile);
+  const claims = await readClaimsFiles(inputs, options);
 
   const streams = new Map<Candidate, () => AsyncIterable<Uint8Array>>();
   let [size, done] = [0, 0];
-  for (const source of inputs.filter((each) => !isClaims(each))) {
+  for (const source of inputs.filter((each) => !isClaimsFile(each))) {
     const [head, chunks] = await peek(source.path);
     streams.set({ name: source.name, found: source.found, head }, chunks);
     size += statOf(source.path)?.size ?? 0;
   }
-  const reader = new TraceReader(name, [...streams.keys()], await readPatterns(options), { checkpoints, claims });
-  for (const [candidate, chunks] of streams) {
-    if (!reader.formats.has(candidate)) continue;
-    const write = reader.open(candidate);
-    for await (const chunk of chunks()) {
-      write(chunk, false);
-      done += chunk.length;
-      onProgress?.("reading", size ? done / size : undefined);
-    }
+  const reader = new TraceReader(name, [...streams.keys()], await loadMapping(options), options, {
+    checkpoints,
+    claims,
+  });
+  for (const doubt of doubts) reader.intake.doubt(doubt, {});
+  for (const [candidate, file] of reader.files) {
+    const counted = async function* (): AsyncGenerator<Uint8Array> {
+      for await (const chunk of streams.get(candidate)?.() ?? []) {
+        yield chunk;
+        done += chunk.length;
+        onProgress?.("reading", size ? done / size : undefined);
+      }
+    };
+    const write = reader.open(file);
+    for await (const chunk of isGzip(candidate.head) ? gunzipped(file.name, counted()) : counted()) write(chunk, false);
     write(new Uint8Array(0), true);
   }
   onProgress?.("matching messages");
   return reader.finish();
 }
 
-/** The options, with the patterns of their mapping file where they give none themselves. */
-export async function readPatterns(options: ReadOptions): Promise<ReadOptions> {
-  if (options.mappingFile === undefined) return options;
-  const problems = new Problems(displayName(options.mappingFile));
-  const mapped = readMapping(decodeText(await readWhole(options.mappingFile, 1), problems), problems);
-  return { ...mapped, ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
+/** The options, with the content of their mapping file. */
+export async function withMappingFile(options: ReadOptions): Promise<ReadOptions> {
+  const { mappingFile } = options;
+  return mappingFile === undefined ? options : { ...options, mapping: await readWhole(mappingFile, 1) };
+}
+
+export async function loadMapping(options: ReadOptions): Promise<Mapping> {
+  return mappingOf(await withMappingFile(options), options.mappingFile && displayName(options.mappingFile));
+}
+
+export async function* gunzipped(name: string, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const copies = async function* (): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) yield Buffer.from(chunk);
+  };
+  try {
+    // An error in any stream also ends the last one, which is read here.
+    yield* pipeline(Readable.from(copies()), createGunzip({ chunkSize: HEAD_BYTES }), () => {});
+  } catch (error) {
+    throw gzipError(name, error);
+  }
+}
+
+/** Rotated parts that lie beside a named log and were not named themselves, as happens with `logs/*.log`. */
+export function unnamedParts(sources: readonly Source[]): Doubt[] {
+  const given = new Set(sources.map(({ path }) => unzippedName(resolve(path))));
+  const named = sources.filter(({ path, found }) => !found && path !== STANDARD_INPUT && statOf(path)?.isFile());
+  return [...new Set(named.map(({ path }) => dirname(path)))].flatMap((folder) => {
+    const own = new Set(named.flatMap(({ path }) => (dirname(path) === folder ? basename(path) : [])));
+    const left = [...partsOf(namesIn(folder))].find(
+      ([name, { log }]) =>
+        own.has(log) && log.includes(".") && name.startsWith(log) && !given.has(unzippedName(resolve(folder, name))),
+    );
+    if (left === undefined) return [];
+    const message = `${join(folder, left[0])} seems to be an older part of ${left[1].log}, but was not named`;
+    return {
+      kind: "unread",
+      message,
+      fix: "name the folder or all the parts, or move it away if it is another run's",
+    } as const;
+  });
+}
+
+/** A folder may let a file be read without letting itself be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
 }
 
 /** A file's first bytes, and a way to read it from its start. Only a pipe is kept open meanwhile. */
-async function peek(path: string): Promise<[Buffer, () => AsyncIterable<Uint8Array>]> {
+export async function peek(path: string): Promise<[Buffer, () => AsyncIterable<Uint8Array>]> {
   const chunks = chunksOf(path);
   const start: Buffer[] = [];
   for (let size = 0; size < HEAD_BYTES; ) {

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Diagram } from "./diagram.js";
+import { ChosenLines } from "./log-lines.js";
 import { useCheckpoints } from "./panels/checkpoints.js";
 import { useFindings } from "./panels/findings.js";
 import { useLines } from "./panels/lines.js";
@@ -65,6 +66,7 @@ export function App({ report }: { readonly report: Report }): VNode {
           <div key={state.tab} id="panel" role="tabpanel" aria-labelledby={`tab-${state.tab}`}>
             {panels[state.tab].body()}
           </div>
+          <ChosenLines {...props} />
         </aside>
       </main>
     </>

@@ -24,17 +24,34 @@ function withoutAdvice(note: string): string {
   return note.replace(/^zoom in for (all )?/, "left out: some ").replace(/[;:] (point at|zoom in).*/, "");
 }
 
+/** An arrow is too thin to hit, so the points around the pointer count too. */
+function messageNear({ clientX, clientY }: MouseEvent): number | undefined {
+  for (const reach of [0, 2, 4, 6])
+    for (const [dx, dy] of [
+      [1, 0],
+      [-1, 0],
+      [0, 1],
+      [0, -1],
+    ]) {
+      const arrow = document.elementFromPoint(clientX + dx * reach, clientY + dy * reach)?.closest("[data-send]");
+      if (arrow) return Number(arrow.getAttribute("data-send"));
+    }
+  return undefined;
+}
+
 export function Diagram({ report, state, update, mode }: PanelProps & { readonly mode: Mode }): VNode {
   const scroller = useRef<HTMLDivElement>(null);
   const svg = useRef<SVGSVGElement>(null);
   const { width, height } = useSize(scroller);
+  /** A message that was clicked is in view already, so the view stays as it is. */
+  const clicked = useRef<number | undefined>(undefined);
   const [scroll, setScroll] = useState(0);
   const left = useMemo(() => gutterWidth(report.trace.run.processes), [report]);
   const right = Math.max(left + 100, width - RIGHT_MARGIN);
   const camera = useCamera(report, state.causal, width && right - left, mode.overlay);
   useGestures(svg, scroller, { camera, left, right });
 
-  const lanes = (state.found === undefined && mode.lanes) || state.shown;
+  const lanes = ((state.found === undefined || state.found === clicked.current) && mode.lanes) || state.shown;
   const laneHeight = Math.max(
     TIGHTEST_LANE,
     Math.min(WIDEST_LANE, (height - AXIS_HEIGHT - 2) / Math.max(1, lanes.length)),
@@ -92,7 +109,10 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
     [mode.focus, measured],
   );
   useLayoutEffect(
-    () => (found === undefined ? undefined : latestReveal.current({ messages: [{ send: found, role: "found" }] })),
+    () =>
+      found === undefined || found === clicked.current
+        ? undefined
+        : latestReveal.current({ messages: [{ send: found, role: "found" }] }),
     [found],
   );
 
@@ -112,17 +132,19 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
     };
   };
   const choose = (c: number, pin: boolean): void =>
-    update({ tab: "Checkpoints", selected: c, ...(pin && togglePin(report, state, c)) });
+    update({ tab: "Checkpoints", selected: c, found: undefined, ...(pin && togglePin(report, state, c)) });
   const onClick = (event: MouseEvent): void => {
     const { along, lane } = pointer(event);
     const p = lanes[Math.floor(lane)];
     const c = p === undefined ? undefined : nearestCheckpoint(report, layout, p, along);
-    if (
-      c === undefined ||
-      Math.hypot((layout.checkpoint[c] - along) / perPixel, ((lane % 1) - 0.5) * laneHeight) > CLICK_REACH
-    )
-      return;
-    choose(c, event.shiftKey || event.ctrlKey || event.metaKey);
+    const isNear =
+      c !== undefined &&
+      Math.hypot((layout.checkpoint[c] - along) / perPixel, ((lane % 1) - 0.5) * laneHeight) <= CLICK_REACH;
+    if (isNear) choose(c, event.shiftKey || event.ctrlKey || event.metaKey);
+    else {
+      clicked.current = messageNear(event);
+      if (clicked.current !== found) update({ found: clicked.current });
+    }
   };
   const onPointerDown = (press: PointerEvent): void => {
     if (state.causal || (press.target as Element).closest("[data-failure]") === null) return;
@@ -145,7 +167,7 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
       choose(c, false);
       reveal({ selected: c });
     } else if ((key === "Enter" || key === " ") && selected !== undefined) choose(selected, true);
-    else if (key === "Escape") update({ selected: undefined, pins: [], lineNumber: 0 });
+    else if (key === "Escape") update({ selected: undefined, found: undefined, pins: [], lineNumber: 0 });
     else return;
     event.preventDefault();
   };

@@ -19,7 +19,7 @@ export interface State {
   readonly shown: readonly number[];
   /** While a witness is shown, hide the processes that it does not touch. */
   readonly witnessOnly: boolean;
-  /** The send of the message that a search found. */
+  /** The send of the message that a search or a click found. */
   readonly found?: number;
   readonly points: boolean;
   readonly causal: boolean;

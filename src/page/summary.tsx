@@ -4,13 +4,18 @@ import {
   countPhrase,
   grouped,
   measured,
-  passPhrase,
   plural,
   some,
   sourcePhrase,
   worstRollbackPhrase,
 } from "../report/phrases.js";
 import type { PanelProps } from "./state.js";
+
+const OUTCOMES = {
+  pass: { word: "Pass", look: "good" },
+  fail: { word: "Fail", look: "error" },
+  undecided: { word: "Undecided", look: "warning" },
+};
 
 /** The results that the command line worked out on the whole trace. */
 export function Summary({ report, state, update }: PanelProps): VNode {
@@ -38,10 +43,9 @@ export function Summary({ report, state, update }: PanelProps): VNode {
       <div class="cards">
         <section aria-label="Verdict" id="verdict">
           {audit && (
-            <p class={`headline ${audit.verdict === "pass" ? "good" : "error"}`}>
-              {audit.verdict === "pass"
-                ? `Pass: ${audit.recoveries > 0 ? passPhrase(audit.claims, audit.recoveries) : plural(audit.claims, "claim holds", "claims hold")}`
-                : `Fail: ${audit.reasons.join("; ")}`}
+            <p class={`headline ${OUTCOMES[audit.outcome].look}`}>
+              {OUTCOMES[audit.outcome].word}: {audit.phrase}
+              {audit.assumptions.map((text) => `. Assumed: ${text}`)}
             </p>
           )}
           <p class={audit ? undefined : `headline ${worst?.severity ?? "good"}`}>

@@ -3,9 +3,11 @@ import { type Count, rounded } from "../analysis/count/result.js";
 import type { Metrics } from "../analysis/metrics.js";
 import type { CascadeStep, Recovery, Rollback } from "../analysis/recovery.js";
 import type { Witness } from "../analysis/witness/types.js";
-import type { ClaimResult, RecoveryResult } from "../audit/result.js";
+import type { Audit, ClaimResult, OpenDoubt, RecoveryResult } from "../audit/result.js";
 import type { CheckpointSource } from "../trace/model.js";
 import { type MessageRef, messageLabel } from "../trace/names.js";
+import { printable } from "../trace/problems.js";
+import type { Source } from "../trace/provenance.js";
 
 /** By hand, as loading locale data would add a tenth to the start of a small command. */
 export function grouped(whole: number | string): string {
@@ -94,12 +96,36 @@ export function faultSentence({ witness, faults, undecided }: RecoveryResult): s
   return undecided && `${UNDECIDED}: ${undecided}`;
 }
 
-export function passPhrase(claims: number, recoveries: number): string {
+/** What follows the outcome's word: all that holds, or the reasons. */
+export function outcomePhrase({ verdict, reasons, claims, recoveries }: Audit): string {
   const parts = [
-    claims > 0 && (claims === 1 ? "the claim" : `all ${grouped(claims)} claims`),
-    recoveries > 0 && (recoveries === 1 ? "the recovery" : `all ${grouped(recoveries)} recoveries`),
+    claims.length > 0 && (claims.length === 1 ? "the claim" : `all ${grouped(claims.length)} claims`),
+    recoveries.length > 0 &&
+      (recoveries.length === 1 ? "the recovery" : `all ${grouped(recoveries.length)} recoveries`),
   ];
-  return `${parts.filter(Boolean).join(" and ")} ${claims + recoveries === 1 ? "holds" : "hold"}`;
+  const holding = `${parts.filter(Boolean).join(" and ")} ${claims.length + recoveries.length === 1 ? "holds" : "hold"}`;
+  const partial = claims.filter((claim) => claim.partial).length;
+  const lacking = partial > 0 ? [`${grouped(partial)} ${partial === 1 ? "is" : "are"} partial`] : [];
+  return [...(verdict === "pass" ? [holding] : reasons), ...lacking].join("; ");
+}
+
+export const doubtSentence = ({ message, fix }: OpenDoubt): string => `${message}; ${fix}`;
+
+const MOST_SOURCES = 12;
+
+/** `FILE:LINE` and the log's own text, with its timestamp if the text does not show it. */
+export function sourceLines(sources: readonly Source[] = [], most: number = MOST_SOURCES): string[] {
+  const shown = sources.slice(0, most);
+  const width = Math.max(...shown.map(({ file, line }) => `${file}:${line}`.length));
+  const lines = shown.map(({ file, line, text, time }) => {
+    const hasTime = time === undefined || shown.some((other) => other.time === time && other.text.includes(time));
+    return printable(
+      `${`${file}:${line}`.padEnd(width)}  ${text.replaceAll("\t", " ")}${hasTime ? "" : `  (at ${time})`}`,
+    );
+  });
+  return sources.length > most
+    ? [...lines, `and ${plural(sources.length - most, "more line")}; --json lists all`]
+    : lines;
 }
 
 export const WITNESS_TITLES: Record<Witness["kind"], string> = {
@@ -115,6 +141,7 @@ export const WITNESS_TITLES: Record<Witness["kind"], string> = {
   recovery: "witness",
   label: "witness",
   restore: "witness",
+  incomplete: "witness",
 };
 
 export const MOST_LISTED = 12;

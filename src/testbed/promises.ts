@@ -84,7 +84,9 @@ const CHECKS: Readonly<Record<Duty, Check>> = {
 
 /** The log goes through the reader and the audit that anyone's log goes through. */
 export async function judge(outcome: Outcome, promises: readonly PromiseName[], rules: Rules): Promise<Judgement> {
-  const trace = parseTrace([...outcome.log()].join(""), { name: "the run", format: "jsonl" });
+  const read = parseTrace([...outcome.log()].join(""), { name: "the run", format: "jsonl", keepText: false });
+  // The log is in no file yet, so a witness has no line to point at.
+  const trace = { ...read, provenance: undefined };
   const { taken, needless } = needlessCheckpoints(outcome, trace.history?.whole ?? trace);
   const evidence = { outcome, needless, audit: await audit(trace, rules, { maxFindings: 1 }) };
   const breaches = [...promises, "terminates" as const].flatMap((promise) => {

@@ -1,5 +1,5 @@
-import { decodeText } from "../formats/decode.js";
 import { isSkipped, trim } from "../formats/fields.js";
+import { decodeText } from "../formats/files/decode.js";
 import { InputError, Problems, quote, suggest } from "../trace/problems.js";
 import { rounded } from "./delays.js";
 import { type Assumption, partyName, processName, stationAddress, stationName } from "./protocol.js";

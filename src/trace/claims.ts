@@ -1,4 +1,9 @@
 import type { Place } from "./problems.js";
+import type { Spot } from "./provenance.js";
+
+/** What an audit can test of a snapshot. */
+export const CHECKS = ["cut", "complete", "channels", "values"] as const;
+export type Check = (typeof CHECKS)[number];
 
 /** A message in a recorded channel state. Its ends may be left out where the name is enough. */
 export interface ListedMessage {
@@ -18,6 +23,7 @@ export interface Claim {
   /** That this is the recovery line for a failure: by default of all processes, at the trace's end. */
   readonly recovery?: { readonly at?: number; readonly fail?: readonly string[] };
   readonly place: Place;
+  readonly origin?: Spot;
 }
 
 /** The vector clocks that the nodes wrote under one snapshot's name. */

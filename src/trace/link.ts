@@ -11,7 +11,7 @@ export interface UnlinkedRun extends Omit<Run, "partner" | "repeats"> {
   readonly peerNames: readonly string[];
   /** Processes with an entry that could not be read, whose sends may therefore be missing. */
   readonly damaged: ReadonlySet<number>;
-  /** The run has restores, after which a message may be received again. */
+  /** The run has restores, after which a message may be received again. Its pairs are final only once they are known. */
   readonly again?: boolean;
   placeOf(event: number): Place;
 }
@@ -31,10 +31,14 @@ export function link(unlinked: UnlinkedRun, problems: Problems): Run {
     }
   }
   // Stand-ins for messages have no true order within an interval.
-  const cycle = whole && run.messages !== "none" ? causalCycle(run) : [];
-  if (cycle.length > 0) problems.error(placeOf(cycle[0]), describeCycle(run, cycle));
+  if (whole && run.messages !== "none" && !again) requireNoCycle(run, placeOf, problems);
   problems.throwIfAny();
   return run;
+}
+
+export function requireNoCycle(run: Run, placeOf: (event: number) => Place, problems: Problems): void {
+  const cycle = causalCycle(run);
+  if (cycle.length > 0) problems.error(placeOf(cycle[0]), describeCycle(run, cycle));
 }
 
 function resolvePeers(

@@ -1,4 +1,5 @@
-import type { Claim, Snapshot } from "./claims.js";
+import type { Check, Claim, Snapshot } from "./claims.js";
+import type { Provenance } from "./provenance.js";
 
 // Event kinds are bits, so that a search picks the edges it follows with one mask.
 export const SEND = 1;
@@ -83,6 +84,9 @@ export interface Trace {
   readonly unheard?: readonly string[];
   /** The runs of the input that were passed over, as none was chosen. */
   readonly otherRuns?: readonly string[];
+  /** The checks that the log's mapping makes binding. */
+  readonly required?: readonly Check[];
+  readonly provenance?: Provenance;
   /** If the log tells of crashes or storage. The trace itself is then what its restores leave. */
   readonly history?: History;
   /** Receives that are left although their send is undone. They stand in the run as internal events. */
@@ -146,6 +150,17 @@ export function traceOf(run: Run, checkpoints: Checkpoints): Trace {
     end = Math.max(end, time[first[p + 1] - 2]);
   }
   return { run, checkpoints, recordedBy, end, claims: [] };
+}
+
+/** The run and its checkpoints alone, as plain data that can go to another thread or into a page. */
+export function bare(trace: Trace): Trace {
+  const { history } = trace;
+  return {
+    ...trace,
+    claims: [],
+    provenance: undefined,
+    history: history && { ...history, whole: bare(history.whole) },
+  };
 }
 
 /** A live state counts as at the trace's last time. */

@@ -116,3 +116,7 @@ export const logOf = ({ world, streams }, order) =>
     ...interleave(streams, order),
     { type: "end", time: world.end / 10 },
   ]);
+
+/** A result without its pointers into the input, which differ between two savings of one run. */
+export const withoutSources = (result) =>
+  JSON.parse(JSON.stringify(result, (key, value) => (key === "sources" ? undefined : value)));

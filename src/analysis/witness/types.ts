@@ -1,5 +1,6 @@
 import type { ListedMessage } from "../../trace/claims.js";
 import type { MessageRef } from "../../trace/names.js";
+import type { Source } from "../../trace/provenance.js";
 
 /** A message in a witness, with all that is needed to find it in the trace. */
 export interface WitnessMessage extends MessageRef {
@@ -28,6 +29,8 @@ interface Evidence {
   readonly messages: readonly WitnessMessage[];
   /** The same as a sentence. */
   readonly text: string;
+  /** In an audit: the lines of the input that it rests on. */
+  readonly sources?: readonly Source[];
 }
 
 /** A Z-path reads from sender to receiver. The others read from what is recorded to what then must be. */
@@ -68,4 +71,5 @@ export type Witness =
   | ChannelStateWitness
   | VectorsWitness
   | RestoreWitness
+  | (Evidence & { readonly kind: "incomplete"; readonly absent: readonly string[] })
   | (Evidence & { readonly kind: "messages" | "window" | "facts" | "recovery" | "label" });

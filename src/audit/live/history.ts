@@ -26,6 +26,9 @@ export class LiveProcess {
   readonly events: (LiveMessage | undefined)[] = [];
   /** Per checkpoint, the events before it. */
   readonly cuts = [0];
+  /** Where its events and checkpoints are among the rows that were read. */
+  readonly eventRows: number[] = [];
+  readonly checkpointRows: number[] = [];
   /** It has a record of its own, and is not only someone's peer. */
   joined = false;
   left = false;
@@ -58,6 +61,10 @@ export class History {
     const process = this.exact.get(name) ?? this.folded.get(name.toLowerCase()) ?? this.create(name);
     this.exact.set(name, process);
     return process;
+  }
+
+  knows(name: string): boolean {
+    return this.folded.has(name.toLowerCase());
   }
 
   /** As the process of a record. */

@@ -11,7 +11,7 @@ import { LiveZGraph } from "./z-graph.js";
 
 /** Something that has become certain, and that no later record can take back. */
 export type Change =
-  /** After the first `restore`, only crashes and restores are told until the end. */
+  /** Once a record such as a `restore` leaves nothing certain, only crashes and restores are told until the end. */
   | { readonly type: "join" | "leave" | "crash" | "restore"; readonly process: string }
   | { readonly type: "recovery-line"; readonly line: readonly string[] }
   /** `closedBy` is the message that completes its Z-cycle. */
@@ -28,9 +28,7 @@ export type Change =
 export class Monitor {
   /** The labels, and the places among the claim records, of the claims reported broken. */
   readonly broken = new Set<string | number>();
-  /** A restore has undone some of what was known, and the structures here only grow. */
-  overtaken = false;
-  private readonly history = new History();
+  readonly history = new History();
   private readonly graph = new LiveZGraph();
   private readonly claims: LiveClaims;
   private readonly joined: LiveProcess[] = [];
@@ -54,10 +52,8 @@ export class Monitor {
     });
   }
 
-  add(record: LogRecord): void {
-    if (record.type === "crash" || record.type === "restore") this.tell({ type: record.type, process: record.process });
-    this.overtaken ||= record.type === "restore";
-    if (this.overtaken) return;
+  /** The structures here only grow, so it must not be given a restore or anything after one. */
+  add(record: LogRecord, row: number): void {
     if (record.type === "claim") {
       this.claims.record(record.claim, this.graphOf(record.claim.criterion));
     } else if ("processes" in record) {
@@ -68,6 +64,8 @@ export class Monitor {
         throw new InputError(
           `${process.name} has left, so it can have no more records; give it a new name if it comes back`,
         );
+      if (record.type === "checkpoint") process.checkpointRows.push(row);
+      else if (["send", "recv", "internal", "crash"].includes(record.type)) process.eventRows.push(row);
       if (record.type === "send" || record.type === "recv") this.addEnd(process, record);
       else if (record.type === "checkpoint") this.addCheckpoint(process, record.label);
       else if (record.type === "internal" || record.type === "crash") process.events.push(undefined);

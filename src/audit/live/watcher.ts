@@ -2,29 +2,31 @@ import { rollBack } from "../../analysis/failure.js";
 import type { StandardCriterion } from "../../analysis/graph/edges.js";
 import { zGraphOf } from "../../analysis/graph/z-graph.js";
 import { lineRuleFor } from "../../analysis/lines/line-rule.js";
-import { Decoder } from "../../formats/decode.js";
-import { detectFormat } from "../../formats/detect.js";
-import { LogBuilder } from "../../formats/log/builder.js";
-import { csvRows } from "../../formats/log/csv.js";
-import { jsonLines } from "../../formats/log/jsonl.js";
-import { RecordReader } from "../../formats/log/records.js";
+import { assemble, type Companions } from "../../formats/assemble.js";
+import { detectFormat, type Format, formatOfMapping } from "../../formats/files/detect.js";
+import type { InputFile } from "../../formats/files/input-file.js";
+import { Intake } from "../../formats/intake.js";
+import { LogReader } from "../../formats/log/reader.js";
+import { stateless } from "../../formats/patterns/compile.js";
+import { tooSlow, withinTime } from "../../formats/patterns/guard.js";
+import type { Mapping } from "../../formats/patterns/mapping.js";
+import { requireApplicable, type TraceOptions } from "../../formats/read.js";
 import type { Sink } from "../../formats/reader.js";
 import type { Rules } from "../../rules/rule.js";
-import { survivingTrace } from "../../trace/history/build.js";
-import { type Trace, traceOf } from "../../trace/model.js";
+import type { Trace } from "../../trace/model.js";
 import { lineIds } from "../../trace/names.js";
-import { placeCheckpoints } from "../../trace/placement.js";
-import { InputError, type Problem, Problems } from "../../trace/problems.js";
-import { type AuditOptions, audit } from "../audit.js";
+import { InputError, type Problems } from "../../trace/problems.js";
+import { type AuditOptions, audit, checkOptions } from "../audit.js";
 import type { Audit } from "../result.js";
+import { type Locator, withSources } from "../sources.js";
 import { type Change, Monitor } from "./monitor.js";
+import { Relay } from "./relay.js";
 
-export interface WatchOptions extends AuditOptions {
+export interface WatchOptions extends AuditOptions, Omit<TraceOptions, "scheme" | "checkpointTimes" | "run"> {
   /** The log's name in messages. */
   readonly name?: string;
   /** For a source that never ends by itself: stop reading after an `end` record. */
   readonly untilEndRecord?: boolean;
-  readonly onWarning?: (warning: Problem) => void;
 }
 
 /** The last thing said: the ordinary audit of the whole log. */
@@ -37,112 +39,144 @@ export interface End {
 
 export type WatchEvent = { readonly format: 1 } & (Change | End);
 
-const MOST_UNDETECTED_BYTES = 1 << 16;
+/** More of a file. A file's first piece may be empty, to tell that it is there. */
+export interface Piece {
+  readonly file: InputFile;
+  readonly chunk: Uint8Array;
+  readonly last?: boolean;
+}
 
-/** Reads an event log as it comes, and yields after each chunk what that chunk made certain. */
-export async function* watch(
-  chunks: AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>,
-  rules: Rules,
-  options: WatchOptions = {},
-): AsyncGenerator<WatchEvent[]> {
-  const { name: file = "log", onWarning } = options;
-  const graphs = new Map<string, StandardCriterion | undefined>();
-  for (const { criterion } of rules.lines)
-    graphs.set(criterion.toLowerCase(), (await lineRuleFor(rules, criterion)).sameAs);
-  const problems = new Problems(file, onWarning);
-  const [decoder, builder] = [new Decoder(problems), new LogBuilder(problems)];
-  const told: WatchEvent[] = [];
-  const monitor = new Monitor(
-    (criterion) => graphs.get(criterion.toLowerCase()),
-    (change) => told.push({ format: 1, ...change }),
-  );
-  let ended = false;
-  builder.open(file);
-  const records: RecordReader = new RecordReader(problems, (record, place) => {
-    // Past a bad record nothing is certain any more.
-    if (records.damaged) return;
-    if (record.type === "restore" && !monitor.overtaken)
-      problems.warn(place, "a restore undoes part of the run, so lines and claims are now judged only at the end");
-    try {
-      monitor.add(record);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      records.refuse(place, error.message);
-    }
-    builder.add(record, place);
-    ended ||= record.type === "end" && options.untilEndRecord === true;
-  });
+const SLICE_BYTES = 1 << 14;
 
-  const write = detecting(problems, (format) =>
-    (format === "csv" ? csvRows : jsonLines)({ file, problems, records, live: true }),
-  );
-  for await (const chunk of chunks) {
-    write(decoder.decode(typeof chunk === "string" ? Buffer.from(chunk) : chunk, false), false);
-    yield told.splice(0);
-    problems.throwIfAny();
-    if (ended) break;
+/** Reads the logs of one run as they come, and tells what each piece has made certain. */
+export class Watcher {
+  readonly intake: Intake;
+  /** An `end` record has been read. */
+  ended = false;
+  private readonly reader: LogReader;
+  private readonly monitor: Monitor;
+  private readonly relay: Relay;
+  private readonly sinks = new Map<InputFile, Sink>();
+  private readonly graphs = new Map<string, StandardCriterion | undefined>();
+  private readonly told: Change[] = [];
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly mapping: Mapping,
+    private readonly options: WatchOptions,
+  ) {
+    checkOptions(options);
+    const intake = new Intake(options.name ?? "log", options);
+    const format = requireLineByLine(options.format ?? formatOfMapping(mapping) ?? "jsonl", intake.problems);
+    requireApplicable(format, mapping, options);
+    this.intake = intake;
+    this.monitor = new Monitor(
+      (criterion) => this.graphs.get(criterion.toLowerCase()),
+      (change) => this.told.push(change),
+    );
+    const relay = new Relay(this.monitor, intake, () => this.reader.builder, {
+      control: options.control && stateless(options.control),
+      byOrder: mapping.labelBy === "order",
+    });
+    this.relay = relay;
+    this.reader = new LogReader(intake, format, mapping, {
+      putOff: (at) => relay.stop(at, "this line has several records, which only the whole log can part"),
+      record: (record, at) => {
+        // Past a bad record nothing is certain any more.
+        if (this.reader.records.damaged) return;
+        if (record.type === "crash" || record.type === "restore")
+          this.told.push({ type: record.type, process: record.process });
+        this.ended ||= record.type === "end";
+        try {
+          relay.add(record, at);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          this.reader.records.refuse(at, error.message);
+        }
+      },
+    });
   }
-  if (!ended) write(decoder.decode(new Uint8Array(0), true), true);
-  yield told.splice(0);
-  problems.throwIfAny();
 
-  const {
-    run,
-    inline = () => {},
-    claims = [],
-    unheard,
-    marks,
-  } = builder.finish({ relativeTimes: records.times.relative });
-  yield await conclusion(
-    survivingTrace(
-      { ...traceOf(run, placeCheckpoints(run, { kind: "inline", name: file }, inline)), claims, unheard },
-      marks,
-      problems,
-    ),
-    rules,
-    options,
-    monitor,
-  );
-}
+  /** Whether claims are still judged as their records come. */
+  get isJudging(): boolean {
+    return !this.relay.stopped;
+  }
 
-/** Holds the start of the log back only until a whole line shows its format. */
-function detecting(problems: Problems, open: (format: "csv" | "jsonl") => Sink): Sink {
-  let held: Buffer = Buffer.alloc(0);
-  let sink: Sink | undefined;
-  return (chunk, last) => {
-    if (sink) return sink(chunk, last);
-    held = Buffer.concat([held, chunk]);
-    const format = detectFormat(held.toString().replace(last ? /$/ : /[^\r\n]*$/, ""));
-    if (format === undefined && !last && held.length < MOST_UNDETECTED_BYTES) return;
-    if (format !== undefined && format !== "csv" && format !== "jsonl") {
-      problems.fatal(
-        { line: 1, column: 1 },
-        `watch reads an event log, and this is ${format}; use audit, or convert it --to jsonl`,
-      );
+  /** Yields after each slice of the input, so that the caller can stop a long read. */
+  async *follow(pieces: AsyncIterable<Piece> | Iterable<Piece>): AsyncGenerator<WatchEvent[]> {
+    const { problems } = this.intake;
+    for (const { criterion } of this.rules.lines)
+      this.graphs.set(criterion.toLowerCase(), (await lineRuleFor(this.rules, criterion)).sameAs);
+    for await (const { file, chunk, last = false } of pieces) {
+      const sink = this.sinkFor(file, chunk);
+      let from = 0;
+      do {
+        const write = (): void =>
+          sink(chunk.subarray(from, from + SLICE_BYTES), last && from + SLICE_BYTES >= chunk.length);
+        if (this.options.control) withinTime(write, () => tooSlow(problems, { file: file.name }));
+        else write();
+        from += SLICE_BYTES;
+        yield this.told.splice(0).map((change) => ({
+          format: 1,
+          ...(change.type === "claim" ? { ...change, witness: withSources(change.witness, this.locator) } : change),
+        }));
+        problems.throwIfAny();
+      } while (from < chunk.length);
     }
-    sink = open(format ?? "jsonl");
-    sink(held, last);
-  };
+  }
+
+  /** Some claims fail only because nothing more comes. They are told before the end. */
+  async conclude(companions?: Companions): Promise<WatchEvent[]> {
+    this.relay.stopped = true;
+    const reading = this.reader.finish();
+    // No scheme stands in for checkpoints that are not logged.
+    const own = { ...reading, inline: reading.inline ?? ((): void => {}) };
+    const trace: Trace = assemble(own, this.intake, this.mapping, this.options, companions);
+    const result = await audit(trace, this.rules, this.options);
+    const labels = result.claims.length - trace.claims.length;
+    const late = result.claims.flatMap(({ name, witness }, i): WatchEvent[] => {
+      const source = i < labels ? "label" : "record";
+      return witness && !this.monitor.broken.has(source === "label" ? name : i - labels)
+        ? [{ format: 1, type: "claim", name, source, holds: false, witness }]
+        : [];
+    });
+    const recoveryLine = lineIds(trace, rollBack(trace, trace.end).line);
+    return [...late, { format: 1, type: "end", recoveryLine, useless: zGraphOf(trace).uselessCount, audit: result }];
+  }
+
+  private get locator(): Locator {
+    const { rows } = this.reader.builder;
+    const origin = (row: number | undefined): ReturnType<Locator["event"]> =>
+      row === undefined ? undefined : rows.originOf(row);
+    const { history } = this.monitor;
+    return {
+      event: (process, number) => origin(history.mention(process).eventRows[number - 1]),
+      checkpoint: (process, index) => origin(history.mention(process).checkpointRows[index - 1]),
+    };
+  }
+
+  private sinkFor(file: InputFile, chunk: Uint8Array): Sink {
+    const { reader, options, mapping } = this;
+    if (reader.builder.roster.processes.length === 0 && !file.stray && !(options.format ?? formatOfMapping(mapping))) {
+      const shown = detectFormat(
+        Buffer.from(chunk.subarray(0, SLICE_BYTES))
+          .toString()
+          .replace(/[^\n]*$/, ""),
+      );
+      if (shown === "text" || shown === "shiviz") requireLineByLine(shown, this.intake.problems);
+    }
+    const sink = this.sinks.get(file) ?? reader.open(file);
+    this.sinks.set(file, sink);
+    const process = file.processFor();
+    if (process !== undefined && !file.stray) this.relay.expected.add(process);
+    return sink;
+  }
 }
 
-/** Some claims fail only because nothing more comes. They are told before the end. */
-async function conclusion(trace: Trace, rules: Rules, options: WatchOptions, monitor: Monitor): Promise<WatchEvent[]> {
-  const result = await audit(trace, rules, options);
-  const labels = result.claims.length - trace.claims.length;
-  const late = result.claims.flatMap(({ name, witness }, i): WatchEvent[] => {
-    const source = i < labels ? "label" : "record";
-    return witness && !monitor.broken.has(source === "label" ? name : i - labels)
-      ? [{ format: 1, type: "claim", name, source, holds: false, witness }]
-      : [];
-  });
-  return [
-    ...late,
-    {
-      format: 1,
-      type: "end",
-      recoveryLine: lineIds(trace, rollBack(trace, trace.end).line),
-      useless: zGraphOf(trace).uselessCount,
-      audit: result,
-    },
-  ];
+export function requireLineByLine(format: Format, problems: Problems): "jsonl" | "csv" | "regex" {
+  if (format === "jsonl" || format === "csv" || format === "regex") return format;
+  return problems.fatal(
+    { line: 1, column: 1 },
+    `watch reads an event log or a log with a mapping, and this is ${format}; use audit, or convert it --to jsonl`,
+  );
 }

@@ -1,21 +1,26 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { analyze } from "../../analysis/analyze.js";
-import { type AuditOptions, audit, THRESHOLDS } from "../../audit/audit.js";
+import { type AuditOptions, audit, checkOptions, THRESHOLDS } from "../../audit/audit.js";
 import { displayName } from "../../io/files.js";
 import { writeWhole } from "../../io/output.js";
 import { junitXml } from "../../report/junit.js";
 import { auditText } from "../../report/text/audit.js";
 import { InputError } from "../../trace/problems.js";
-import { option, traceCommand, whole } from "../options.js";
+import { listed, option, traceCommand, whole } from "../options.js";
 import { loadForPictures, type PictureFlags, pictureOptions, writeFigure, writePage } from "../pictures.js";
 import { EXIT, printResult, tellLast } from "../terminal.js";
 import { FINDINGS_ON_SCREEN } from "./analyze.js";
 
-export function failOnOption(): Option {
-  return new Option("--fail-on <severity>", "findings of this severity or worse fail the audit")
-    .choices(THRESHOLDS)
-    .default("error");
+export function judgingOptions(): Option[] {
+  return [
+    option.claims(),
+    option.rules(),
+    new Option("--require <checks>", "checks that must be made: complete, channels, values").argParser(listed),
+    new Option("--fail-on <severity>", "findings of this severity or worse fail the audit")
+      .choices(THRESHOLDS)
+      .default("error"),
+  ];
 }
 
 export function auditCommand(program: Command): void {
@@ -24,9 +29,7 @@ export function auditCommand(program: Command): void {
     summary: "check every claim and recovery in an implementation's logs, with a witness for each that fails (exit 1)",
     several: true,
     options: [
-      option.claims(),
-      option.rules(),
-      failOnOption(),
+      judgingOptions(),
       new Option("--max-findings <n>", "findings listed per rule").argParser(whole),
       new Option("--junit <file>", "write JUnit XML"),
       new Option("--html <file>", "write an interactive report with each claim on the diagram"),
@@ -37,7 +40,8 @@ export function auditCommand(program: Command): void {
   }).action(async (paths: string[], flags: PictureFlags & AuditOptions) => {
     if ((flags.html ?? flags.svg) === undefined && (flags.from ?? flags.to) !== undefined)
       throw new InputError("--from and --to only choose what --html and --svg hold; an audit covers the whole log");
-    const { trace, rules } = await loadForPictures(paths, flags);
+    checkOptions(flags);
+    const { trace, rules } = await loadForPictures(paths, { ...flags, keepText: true });
     const result = await audit(trace, rules, flags);
     const name = displayName(paths[0]) + (paths.length > 1 ? ` and ${paths.length - 1} more` : "");
     if (result.verdict === "fail") process.exitCode = EXIT.doesNotHold;

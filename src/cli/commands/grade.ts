@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
-import { decodeText } from "../../formats/decode.js";
 import { isSkipped, trim } from "../../formats/fields.js";
+import { decodeText } from "../../formats/files/decode.js";
 import type { ExerciseOptions } from "../../grade/exercise.js";
 import type { GradeOptions } from "../../grade/grade.js";
 import { displayName, readWhole } from "../../io/files.js";

@@ -1,47 +1,44 @@
 import type { Marks } from "../../trace/history/build.js";
 import type { Fragile } from "../../trace/model.js";
-import type { Place } from "../../trace/problems.js";
-import { firstAtLeast } from "../../trace/sorted.js";
+import type { Spot } from "../../trace/provenance.js";
 import type { LogRecord } from "./records.js";
+import type { Sorted } from "./sort.js";
 
 type Kept = Extract<LogRecord, { type: "crash" | "restore" | "log" }>;
 
 /** Holds the records of crashes and storage by their rows, until the events are sorted. */
 export class MarkTable {
-  private readonly records: { record: Kept; process: number; row: number; place: Place }[] = [];
-  private readonly fragile = new Map<number, Fragile>();
+  readonly records = new Map<number, { record: Kept; process: number; at: Spot }>();
+  readonly fragile = new Map<number, Fragile>();
+  hasRestores = false;
 
-  get hasRestores(): boolean {
-    return this.records.some(({ record }) => record.type === "restore");
+  add(record: Kept, process: number, row: number, { file, line }: Spot): void {
+    this.records.set(row, { record, process, at: { file, line } });
+    this.hasRestores ||= record.type === "restore";
   }
 
-  /** `row` is the record's own, or for a log record the next. */
-  add(record: Kept, process: number, row: number, place: Place): void {
-    this.records.push({ record, process, row, place });
+  incidentAt(row: number): "crash" | "restore" | undefined {
+    const type = this.records.get(row)?.record.type;
+    return type === "log" ? undefined : type;
   }
 
-  addStorage(row: number, level: Fragile): void {
-    this.fragile.set(row, level);
-  }
-
-  /** `checkpointRows` has, per process, each checkpoint's row and position. */
   finish(
-    firstEvent: Int32Array,
-    rowOf: Int32Array,
-    checkpointRows: readonly (readonly number[])[],
+    { checkpointRows, positions }: Sorted,
     shift: (time: number) => number,
-    placeOf: (event: number) => Place,
+    peerNamed: (name: string) => string,
   ): Marks | undefined {
-    if (this.records.length + this.fragile.size === 0) return undefined;
-    const placed = this.records.map(({ record, process, row, place }) => ({
+    if (this.records.size + this.fragile.size === 0) return undefined;
+    const placed = [...this.records].map(([row, { record, ...at }]) => ({
       record,
-      at: { process, place },
-      event: firstAtLeast(rowOf, row, firstEvent[process], firstEvent[process + 1]),
+      at,
+      event: positions.get(row) ?? 0,
     }));
     return {
       incidents: placed.flatMap(({ record, at, event }) => (record.type === "log" ? [] : { ...record, ...at, event })),
       logs: placed.flatMap(({ record, at, event }) =>
-        record.type === "log" ? { ...record, ...at, time: shift(record.time), position: event } : [],
+        record.type === "log"
+          ? { ...record, ...at, peer: peerNamed(record.peer), time: shift(record.time), position: event }
+          : [],
       ),
       storage: checkpointRows.flatMap((list, process) =>
         list.flatMap((row, i) => {
@@ -49,7 +46,6 @@ export class MarkTable {
           return level ? { process, checkpoint: i / 2 + 1, level } : [];
         }),
       ),
-      placeOf,
     };
   }
 }

@@ -1,11 +1,14 @@
 import { LIMITS } from "../../trace/limits.js";
 import { CONTROL_RECEIVE, CONTROL_SEND, RECEIVE, SEND } from "../../trace/model.js";
-import { CHECKPOINT, type LogBuilder } from "./builder.js";
+import type { InputFile } from "../files/input-file.js";
+import type { LogBuilder } from "./builder.js";
+import { CHECKPOINT } from "./rows.js";
 
 const [SPACE, QUOTE, COMMA, POINT, ZERO, COLON, OPEN, CLOSE] = [...' ",.0:{}'].map((c) => c.charCodeAt(0));
 const words = (...texts: string[]): Buffer[] => texts.map((text) => Buffer.from(text));
 const KEYS = words("process", "type", "peer", "message", "label", "time", "control");
 const [PROCESS, TYPE, PEER, MESSAGE, LABEL, TIME, CONTROL] = KEYS.keys();
+const [OWN_KEYS, MESSAGE_KEYS] = [(1 << PROCESS) | (1 << TYPE), (1 << PEER) | (1 << MESSAGE)];
 const TYPES = words("send", "recv", "checkpoint");
 const FLAGS = words("false", "true");
 const POWERS = Array.from({ length: 16 }, (_, n) => Number(`1e${n}`));
@@ -35,8 +38,9 @@ export function addPlainRecord(
   bytes: Buffer,
   from: number,
   to: number,
+  file: InputFile,
   line: number,
-  builder: LogBuilder,
+  { rows, roster }: LogBuilder,
   withTime: boolean,
 ): boolean {
   if (bytes[from] !== OPEN || bytes[to - 1] !== CLOSE) return false;
@@ -75,33 +79,18 @@ export function addPlainRecord(
     }
     if (bytes[i] !== COMMA) break;
   }
-  const has = (key: number): boolean => (seen & (1 << key)) !== 0;
-  const type = i === to - 1 && has(TYPE) && has(PROCESS) ? which(TYPES, bytes, starts[TYPE], ends[TYPE]) : -1;
-  if (type < 0 || (type < 2 && !(has(PEER) && has(MESSAGE)))) return false;
-  const process = builder.symbols.numberOf(bytes, starts[PROCESS], ends[PROCESS]);
-  if (type === 2)
-    builder.addRow(
-      CHECKPOINT,
-      process,
-      process,
-      time,
-      line,
-      bytes,
-      starts[LABEL],
-      has(LABEL) ? ends[LABEL] : starts[LABEL],
-    );
-  else {
+  const isMessage = (seen & MESSAGE_KEYS) === MESSAGE_KEYS;
+  const type = i === to - 1 && (seen & OWN_KEYS) === OWN_KEYS ? which(TYPES, bytes, starts[TYPE], ends[TYPE]) : -1;
+  if (type < 0 || (type < 2 && !isMessage)) return false;
+  const process = roster.symbols.numberOf(bytes, starts[PROCESS], ends[PROCESS]);
+  const owner = roster.declare(process);
+  if (type === 2) {
+    const labelEnd = seen & (1 << LABEL) ? ends[LABEL] : starts[LABEL];
+    rows.add(CHECKPOINT, owner, process, time, file, line, bytes, starts[LABEL], labelEnd);
+  } else {
     const kind = type === 0 ? (control ? CONTROL_SEND : SEND) : control ? CONTROL_RECEIVE : RECEIVE;
-    builder.addRow(
-      kind,
-      process,
-      builder.symbols.numberOf(bytes, starts[PEER], ends[PEER]),
-      time,
-      line,
-      bytes,
-      starts[MESSAGE],
-      ends[MESSAGE],
-    );
+    const peer = roster.symbols.numberOf(bytes, starts[PEER], ends[PEER]);
+    rows.add(kind, owner, peer, time, file, line, bytes, starts[MESSAGE], ends[MESSAGE]);
   }
   return true;
 }

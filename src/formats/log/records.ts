@@ -1,209 +1,211 @@
 import type { Claim } from "../../trace/claims.js";
 import type { Fragile } from "../../trace/model.js";
-import { closestTo, type Place, type Problems, quote } from "../../trace/problems.js";
+import { quote } from "../../trace/problems.js";
+import { NAMELESS, placeAt, type Spot } from "../../trace/provenance.js";
 import { trim } from "../fields.js";
+import type { InputSpot } from "../files/input-file.js";
+import type { Intake } from "../intake.js";
+import { claimOf } from "./claim-record.js";
+import { UNNAMED_PEER } from "./peers.js";
 import { Times } from "./times.js";
+import { isBroadcastWord, typeOf } from "./types.js";
 import {
-  COLUMNS,
   countOf,
   type Fields,
   flagOf,
   fragileStorage,
-  keyOf,
-  listedMessage,
   listOf,
   optional,
-  ownCheckpoint,
   processName,
   Refusal,
   required,
+  restoredBy,
 } from "./values.js";
 
-/** One checked record of an event log. A missing time is NaN. */
-export type LogRecord = { readonly time: number } & (
-  | {
+interface Own {
+  readonly process: string;
+  /** The record names no process, so this is its file's or its container's. */
+  readonly derived?: boolean;
+}
+
+/** One checked record. A missing time is NaN, and `stamp` is the time as written, unless that is the number itself. */
+export type LogRecord = { readonly time: number; readonly stamp?: string } & (
+  | (Own & {
       readonly type: "send" | "recv";
-      readonly process: string;
       readonly peer: string;
       readonly message: string;
       readonly control: boolean;
-    }
-  | {
-      readonly type: "checkpoint";
-      readonly process: string;
-      readonly label: string | undefined;
-      readonly storage?: Fragile;
-    }
-  | { readonly type: "crash"; readonly process: string; readonly name: string | undefined; readonly hard: boolean }
-  | {
+      /** It is a second or later receiver of one record's message. */
+      readonly further?: boolean;
+    })
+  | (Own & { readonly type: "checkpoint"; readonly label: string | undefined; readonly storage?: Fragile })
+  | (Own & { readonly type: "crash"; readonly name: string | undefined; readonly hard: boolean })
+  | (Own & {
       readonly type: "restore";
-      readonly process: string;
       readonly name: string | undefined;
-      readonly checkpoint: number;
+      /** Its number, or its label. */
+      readonly checkpoint: number | string;
       readonly replayed: number | undefined;
-    }
-  | { readonly type: "log"; readonly process: string; readonly peer: string; readonly message: string }
-  | { readonly type: "internal" | "join" | "leave"; readonly process: string }
-  /** `other` is a type that Cutline does not know: it only shows that its processes exist. */
+    })
+  | (Own & { readonly type: "log"; readonly peer: string; readonly message: string })
+  | (Own & { readonly type: "internal" | "join" | "leave" })
   | {
+      /** `other` only shows that its processes exist. */
       readonly type: "start" | "end" | "other";
-      readonly processes: readonly string[] /** It names a protocol, so the log's checkpoints are all there are. */;
+      readonly processes: readonly string[];
+      /** It names a protocol, so the log's checkpoints are all there are. */
       readonly protocol?: boolean;
     }
   | { readonly type: "claim"; readonly claim: Claim }
 );
 
-export type RecordSink = (record: LogRecord, place: Place) => void;
+export type RecordSink = (record: LogRecord, at: InputSpot) => void;
 
-const TYPES = new Map<string, LogRecord["type"]>([
-  ...(
-    ["send", "recv", "checkpoint", "claim", "internal", "join", "leave", "start", "end", "crash", "restore"] as const
-  ).map((type) => [type, type] as const),
-  ["receive", "recv"],
-  ["ckpt", "checkpoint"],
-  ["note", "other"],
-  ["discarded", "other"],
-]);
+/** A record's line, with what a container's tool says of it. */
+export interface Context extends InputSpot {
+  readonly container?: string;
+  readonly time?: string;
+}
 
-/** Words that would mean a send or a receive to their author, and must not be skipped as another type. */
-const MEANT = new Map([
-  ["sent", "send"],
-  ["snd", "send"],
-  ["rcv", "recv"],
-  ["deliver", "recv"],
-  ["snapshot", "checkpoint"],
-  ["rollback", "restore"],
-]);
+export const FIFO = "channels deliver in order, since messages without a name are paired that way";
 
-/** Checks records, from JSON or from a table's cells, and hands the good ones on. */
+/** The keys that an unknown record's part in a verdict can be told from. */
+const TELLING = ["type", "process", "peer", "to", "from", "message", "msg", "id", "label", "checkpoint", "snapshot"];
+
+/** Checks records, from JSON, a table's cells or a pattern's groups, and hands the good ones on. */
 export class RecordReader {
   readonly times = new Times();
-  /** The process of records that name none: their file's, in a folder with a file per process. */
-  defaultProcess: string | undefined;
   /** A record could not be read, so sends may be missing. */
   damaged = false;
-  private readonly warned = new Set<string>();
+  badTimes = false;
   private readonly otherTypes = new Set<string>();
 
   constructor(
-    private readonly problems: Problems,
+    private readonly intake: Intake,
     private readonly sink: RecordSink,
+    /** A mapping describes the log, so a message may lack its name or one end, and types are the log's own words. */
+    private readonly mapped = false,
   ) {}
 
-  read(fields: Fields, place: Place): void {
-    let record: LogRecord;
+  /** With `mayBeQuoted`, a record that is not whole is taken for other output. */
+  read(fields: Fields, at: Context, mayBeQuoted = false): void {
+    let records: LogRecord | LogRecord[];
     try {
-      record = this.check(fields, place);
+      records = this.check(fields, at);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.refuse(place, error.message);
+      if (mayBeQuoted) this.skip(fields, at);
+      else this.refuse(at, error.message);
       return;
     }
-    this.sink(record, place);
+    if (Array.isArray(records)) for (const record of records) this.sink(record, at);
+    else this.sink(records, at);
   }
 
-  refuse(place: Place, message: string): void {
+  refuse(at: Spot, message: string): void {
     this.damaged = true;
-    this.problems.error(place, message);
+    this.intake.problems.error(placeAt(at), message);
   }
 
-  private check(fields: Fields, place: Place): LogRecord {
+  private skip(fields: Fields, at: Spot): void {
+    this.intake.skip(at, JSON.stringify(Object.fromEntries(TELLING.map((key) => [key, fields[key]]))));
+  }
+
+  private check(fields: Fields, at: Context): LogRecord | LogRecord[] {
     const written = required(fields, "type");
-    // Many programs have a type `log` of their own, so it is a logged message only if it names a peer.
-    const isLogged = fields.peer !== undefined && /^log(ged)?$/.test(keyOf(written));
-    const type = TYPES.get(written) ?? TYPES.get(keyOf(written)) ?? (isLogged ? "log" : this.otherType(written, place));
-    const time = this.timeOf(fields.time) ?? Number.NaN;
-    if (Math.abs(time) > Number.MAX_SAFE_INTEGER)
-      this.warnOnce(place, "times this large are rounded to 16 digits; order is not affected");
-    if (type === "claim") return { type, time, claim: this.claimOf(fields, place) };
+    const type = typeOf(written, fields, this.mapped) ?? this.otherType(written, fields, at);
+    if (type === "claim") return this.claim(fields, at);
     // The end of one process's log is not the end of the run.
-    if (type === "end" && fields.process)
-      return { type: "other", time, processes: [processName(fields.process, "process")] };
-    if (type === "checkpoint" && fields.intransit !== undefined)
-      this.warnOnce(place, 'the "inTransit" of a checkpoint is not checked; list a channel state in a claim record');
     if (type === "start" || type === "end" || type === "other") {
+      if (type === "other" && this.mapped) return [];
       const processes = [...listOf(fields.processes, /[\s,;]+/), ...(fields.process ? [fields.process] : [])];
-      const protocol = type === "start" && Boolean(fields.protocol);
-      return { type, time, processes: processes.map((name) => processName(name, "process")), protocol };
+      return {
+        type: type === "end" && fields.process ? "other" : type,
+        ...this.timeOf(fields, at, `${fields.process}`, false),
+        processes: processes.map((name) => processName(name, "process")),
+        protocol: type === "start" && Boolean(fields.protocol),
+      };
     }
-    const process = processName(fields.process ?? this.defaultProcess, "process", fields);
-    if (type === "checkpoint")
-      return { type, time, process, label: optional(fields.label, "label"), storage: fragileStorage(fields.storage) };
+    const [own, other] = type === "send" ? [fields.from, fields.to] : [fields.to, fields.from];
+    const isMessage = type === "send" || type === "recv";
+    const named = fields.process ?? (isMessage || this.mapped ? (own ?? (isMessage ? undefined : other)) : undefined);
+    const process = processName(named ?? at.file.processFor(at.container), "process", fields);
+    const derived = named === undefined;
+    const { time, stamp } = this.timeOf(fields, at, process, true);
+    if (isMessage) {
+      const message = this.mapped ? this.messageOf(fields, at) : required(fields, "message");
+      const control = flagOf(fields.control, "control");
+      const peer = fields.peer ?? other ?? (type === "send" && isBroadcastWord(written) ? "*" : undefined);
+      if (type === "send" && Array.isArray(peer))
+        return peer.map((each, i) => {
+          const one = processName(each, "peer");
+          return { type, time, stamp, process, derived, peer: one, message, control, further: i > 0 };
+        });
+      const one = this.mapped ? (optional(peer, "peer") ?? UNNAMED_PEER) : processName(peer, "peer", fields);
+      return { type, time, stamp, process, derived, peer: one, message, control };
+    }
+    const base = { time, stamp, process, derived };
+    if (type === "checkpoint") {
+      if (fields.intransit !== undefined)
+        this.intake.warnOnce(
+          placeAt(at),
+          'the "inTransit" of a checkpoint is not checked; list a channel state in a claim record',
+        );
+      return { ...base, type, label: optional(fields.label, "label"), storage: fragileStorage(fields.storage) };
+    }
     if (type === "crash")
-      return { type, time, process, name: optional(fields.name, "name"), hard: flagOf(fields.hard, "hard") };
+      return { ...base, type, name: optional(fields.name, "name"), hard: flagOf(fields.hard, "hard") };
     if (type === "restore") {
       const [name, replayed] = [optional(fields.name, "name"), countOf(fields.replayed, "replayed")];
-      return { type, time, process, name, checkpoint: ownCheckpoint(fields, process), replayed };
+      return { ...base, type, name, checkpoint: restoredBy(fields, process), replayed };
     }
     if (type === "log")
-      return { type, time, process, peer: processName(fields.peer, "peer"), message: required(fields, "message") };
-    if (type !== "send" && type !== "recv") return { type, time, process };
-    return {
-      type,
-      time,
-      process,
-      peer: processName(fields.peer, "peer", fields),
-      message: required(fields, "message"),
-      control: flagOf(fields.control, "control"),
-    };
+      return { ...base, type, peer: processName(fields.peer, "peer"), message: required(fields, "message") };
+    return { ...base, type };
   }
 
-  warnOnce(place: Place, message: string): void {
-    if (!this.warned.has(message)) this.problems.warn(place, message);
-    this.warned.add(message);
+  private messageOf(fields: Fields, at: Spot): string {
+    const message = optional(fields.message, "message");
+    if (message !== undefined) return message;
+    if (!this.intake.assumptions.has(FIFO))
+      this.intake.problems.warn(
+        placeAt(at),
+        "this message has no name, so such messages are paired in order, as if channels were FIFO",
+      );
+    this.intake.assumptions.add(FIFO);
+    return NAMELESS;
   }
 
-  private otherType(written: string, place: Place): "other" {
-    if (this.otherTypes.has(written)) return "other";
-    const word = keyOf(written).replace(/\W+$/, "");
-    const near = closestTo(word, ["send", "recv", "receive", "checkpoint", "claim", "crash", "restore"]);
-    const meant = MEANT.get(word) ?? (near?.[0] === word[0] ? near : undefined);
-    if (meant) throw new Refusal(`unknown type ${quote(written)}; did you mean ${meant}?`);
-    if (this.otherTypes.add(written).size <= 10)
-      this.problems.warn(place, `records of the type ${quote(written)} take no part in the analysis`);
+  private otherType(written: string, fields: Fields, at: Spot): "other" {
+    if (!this.otherTypes.has(written) && this.otherTypes.size < 10) {
+      this.otherTypes.add(written);
+      this.intake.problems.warn(placeAt(at), `records of the type ${quote(written)} take no part in the analysis`);
+    }
+    this.skip(fields, at);
     return "other";
   }
 
-  private timeOf(value: unknown): number | undefined {
-    const written = typeof value === "string" ? trim(value) : value;
-    if (written === undefined || written === null || written === "") return undefined;
-    const time = this.times.read(
-      typeof written === "number" || typeof written === "string" ? written : JSON.stringify(written),
-    );
-    if (typeof time === "string") throw new Refusal(time);
-    return time;
+  private timeOf(fields: Fields, at: Context, process: string, isEvent: boolean): Pick<LogRecord, "time" | "stamp"> {
+    const value = fields.time ?? fields.ts ?? fields.timestamp ?? fields["@timestamp"] ?? fields.asctime ?? at.time;
+    const written = typeof value === "object" && value !== null ? JSON.stringify(value) : trim(`${value ?? ""}`);
+    if (written === "") return { time: Number.NaN };
+    const time = this.times.read(typeof value === "number" ? value : written, process);
+    if (typeof time === "number") return { time, stamp: time === value ? undefined : written };
+    if (isEvent) this.intake.warnOnce(placeAt(at), `${time}; no times are used, and order comes from the file`, "time");
+    this.badTimes ||= isEvent;
+    return { time: Number.NaN, stamp: written.slice(0, 100) };
   }
 
-  private claimOf(fields: Fields, place: Place): Claim {
-    // In a cell, an id ends at its index, so process names may hold spaces.
-    const line = listOf(fields.line, /(?<=:\s*(?:\d+|end))[\s,;]+/i).map((id) => optional(id, "line") ?? "");
-    if (line.length === 0) throw new Refusal('a claim needs a "line" with checkpoints, such as ["p1:1", "p2:0"]');
-    const at = this.timeOf(fields.at);
-    const fail =
-      fields.fail === undefined || fields.fail === null
-        ? undefined
-        : listOf(fields.fail, /[\s,;]+/).map((name) => processName(name, "fail"));
-    const recovery = flagOf(fields.recovery, "recovery");
-    if (!recovery && (at !== undefined || fail))
-      throw new Refusal('"at" and "fail" describe a recovery line; add "recovery": true');
-    const recorded = fields.intransit ?? undefined;
+  private claim(fields: Fields, at: Context): LogRecord {
+    const written = optional(fields.at, "at");
+    const failure = written === undefined ? undefined : this.times.read(written);
+    if (typeof failure === "string") throw new Refusal(failure);
     if (fields.intransit === null)
-      this.warnOnce(
-        place,
+      this.intake.warnOnce(
+        placeAt(at),
         'a claim whose "inTransit" is null or blank has its channel state left unchecked; for an empty one write [] or none',
       );
-    for (const key of Object.keys(fields).filter((each) => !COLUMNS.includes(each))) {
-      const meant = /channel|transit/.test(key) ? "inTransit" : closestTo(key, ["criterion", "inTransit", "recovery"]);
-      if (meant) throw new Refusal(`the claim's key ${quote(key)} would not be checked; did you mean ${meant}?`);
-    }
-    return {
-      name: optional(fields.name ?? fields.label, "name") ?? `line ${place.line}`,
-      line,
-      criterion: optional(fields.criterion, "criterion") ?? "consistent",
-      inTransit:
-        recorded === undefined ? undefined : listOf(recorded === "none" ? [] : recorded, /[\s,;]+/).map(listedMessage),
-      recovery: recovery ? { at, fail } : undefined,
-      place,
-    };
+    const origin = { file: at.file, line: at.line };
+    return { type: "claim", time: Number.NaN, claim: claimOf(fields, failure, { place: placeAt(at), origin }) };
   }
 }

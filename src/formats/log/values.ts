@@ -25,6 +25,8 @@ export const COLUMN_NAMES = [
 ];
 export const HISTORY_COLUMNS = ["storage", "hard", "checkpoint", "replayed"];
 export const COLUMNS = [...COLUMN_NAMES, ...HISTORY_COLUMNS].map(keyOf);
+/** What a mapping may give a key for. */
+export const FIELD_NAMES = [...COLUMN_NAMES, "to", "from", ...HISTORY_COLUMNS];
 
 export function keyOf(written: string): string {
   return written
@@ -52,7 +54,7 @@ export function optional(value: unknown, key: string): string | undefined {
 function missing(key: string, fields: Fields): Refusal {
   const unknown = Object.keys(fields).filter((other) => !COLUMNS.includes(other));
   return new Refusal(
-    `the record has no "${key}"${unknown.length > 0 ? `; if that is ${unknown.slice(0, 4).map(quote).join(" or ")}, rename it` : ""}`,
+    `the record has no "${key}"${unknown.length > 0 ? `; if that is ${unknown.slice(0, 4).map(quote).join(" or ")}, rename it or name it under keys: in a --mapping file` : ""}`,
   );
 }
 
@@ -107,13 +109,15 @@ export function countOf(value: unknown, key: string): number | undefined {
   return Number.parseInt(text, 10);
 }
 
-/** `2`, or `p1:2` for the process `p1`. */
-export function ownCheckpoint(fields: Fields, process: string): number {
+/** A checkpoint's number, from `2` or `p1:2` for the process `p1`, or else its label. */
+export function restoredBy(fields: Fields, process: string): number | string {
+  const label = optional(fields.label, "label");
+  if ((fields.checkpoint ?? "") === "" && label !== undefined) return label;
   const text = required(fields, "checkpoint");
-  const [, owner = process, number = text] = /^(.+?)\s*:\s*([^:]*)$/.exec(text) ?? [];
+  const [, owner = process, number = text] = /^(.+?)\s*:\s*(\d+)$/.exec(text) ?? [];
   if (owner.toLowerCase() !== process.toLowerCase())
     throw new Refusal(`${process} can restore only a checkpoint of its own, not ${quote(text)}`);
-  return countOf(number || text, "checkpoint") as number;
+  return /^[-+]?[\d.,]{1,9}$/.test(number) ? (countOf(number, "checkpoint") as number) : text;
 }
 
 const STORAGE = ["volatile", "host", "station", "home", "stable"];

@@ -1,162 +1,176 @@
-import { InputError, type Place, type Problems, quote } from "../../trace/problems.js";
-import { isSkipped, nameProblem, trim } from "../fields.js";
-import { everywhere, groupsIn, type Patterns, patternAt } from "../patterns.js";
-import { lineCounter } from "../reader.js";
+import { InputError, type Place, quote } from "../../trace/problems.js";
+import { placeAt } from "../../trace/provenance.js";
+import { nameProblem, trim } from "../fields.js";
+import type { InputSpot } from "../files/input-file.js";
+import type { Intake } from "../intake.js";
+import { lineCounter, type Passage } from "../lines/passages.js";
+import { everywhere, groupsIn, patternAt } from "../patterns/compile.js";
+import { eachWithinTime } from "../patterns/guard.js";
+import { type Clock, clockOn, hostsByPlace, parseClock } from "./clocks.js";
+import { byLayout, type Stretch, type Written } from "./layout.js";
 
 export interface Entry {
   readonly host: string;
-  readonly clock: ReadonlyMap<string, number>;
+  readonly clock: Clock;
   readonly text: string;
   readonly time: string | undefined;
-  readonly place: Place;
+  readonly at: InputSpot;
+  /** The line of its text in the same file, if that is not the clock's. */
+  readonly textLine: number | undefined;
 }
 
-/** Finds a vector clock anywhere in a line. */
-export const CLOCK = /\{\s*\\?"[^"\n]+"\s*:\s*\d+\s*[,}]/;
-const CLOCK_LINE = /^[ \t]*(?<host>\S+)[ \t]+(?<clock>\{\s*\\?"[^\n]*?\d\s*\})[ \t]*(?<event>.*)$/;
+/** The entries between two delimiters. With no delimiter before them, the `name` is empty. */
+export interface Section {
+  readonly name: string;
+  readonly passage: Passage;
+  readonly entries: readonly Entry[];
+}
+
 const USUAL_DELIMITER = /^\s*=== (?<trace>.*) ===\s*$/;
 
-/** A file's entries, by run. A file with no delimiter has one run, whose name is empty. */
-export function entriesByRun(
-  whole: string,
-  file: string,
-  { pattern: given, checkpointPattern }: Patterns,
-  problems: Problems,
-): [string, Entry[]][] {
-  const lines = whole.split("\n");
+export const ownCount = ({ host, clock }: Entry): number => clock.get(host) ?? 0;
+
+export function sectionsOf(
+  passages: readonly Passage[],
+  given: RegExp | undefined,
+  textMatters: boolean,
+  intake: Intake,
+): Section[] {
+  const stretches = passages.flatMap((passage) => stretchesOf(passage, given, intake));
+  const plain = stretches.filter(({ pattern }) => pattern === undefined);
+  const laidOut = new Map(byLayout(plain, textMatters, intake).map((list, i) => [plain[i], list]));
+  const sections = stretches.map((stretch) => ({
+    name: stretch.name,
+    passage: stretch.passage,
+    entries: (laidOut.get(stretch) ?? byPattern(stretch, stretch.pattern as RegExp, intake)).flatMap((written) =>
+      entryOf(written, stretch.passage, intake),
+    ),
+  }));
+  return withNamedPlaces(sections, intake).filter(({ entries }) => entries.length > 0);
+}
+
+function stretchesOf(
+  passage: Passage,
+  given: RegExp | undefined,
+  { problems }: Intake,
+): (Stretch & { name: string; pattern: RegExp | undefined })[] {
+  const { texts } = passage;
   // ShiViz's own files start with the pattern of an event, and then that of the delimiter between runs.
   const own = (group: string): RegExp | undefined => {
-    const line = lines.slice(0, 6).findIndex((each) => each.includes(`(?<${group}>`));
-    const [source] = line < 0 ? [] : lines.splice(line, 1, "");
-    return source === undefined ? undefined : patternAt(trim(source), { file, line: line + 1, column: 1 }, problems);
+    const line = texts.slice(0, 6).findIndex((each) => each.includes(`(?<${group}>`));
+    const [source] = line < 0 ? [] : texts.splice(line, 1, "");
+    return source === undefined ? undefined : patternAt(trim(source), placeAt(passage.spot(line)), problems);
   };
   const [stated, delimiter = USUAL_DELIMITER] = [own("clock"), own("trace")];
   const pattern = given ?? stated;
   if (pattern && !["host", "clock"].every((group) => groupsIn(pattern).includes(group))) {
     throw new InputError("a ShiViz pattern needs the groups (?<host>...) and (?<clock>...), and usually (?<event>...)");
   }
-  const text = lines.map((line) => line.trimEnd()).join("\n");
-  const cuts = [...text.matchAll(everywhere(delimiter))];
-  const lineAt = lineCounter(text);
-  return [{ index: 0, 0: "", groups: undefined }, ...cuts].flatMap((cut, i): [string, Entry[]][] => {
-    const start = cut.index + cut[0].length;
-    const part = text.slice(start, cuts[i]?.index);
-    const entries = (pattern ? byPattern : byLayout)(part, lineAt(start), {
-      file,
-      pattern,
-      problems,
-      textMatters: checkpointPattern !== undefined,
-    });
-    return entries.length === 0 ? [] : [[trim(cut.groups?.trace ?? (i === 0 ? "" : `${i}`)), entries]];
-  });
+  const cuts = [{ line: -1, name: "" }];
+  const look = (line: number): void => {
+    const found = delimiter.exec(texts[line]);
+    if (found === null) return;
+    cuts.push({ line, name: trim(found.groups?.trace ?? `${cuts.length}`) });
+    // GoVector writes a delimiter as an event with no host and no clock, but with a timestamp.
+    if (/^\d{10,19}$/.test(texts[line - 1] ?? "")) texts[line - 1] = "";
+  };
+  eachWithinTime(texts.keys(), look, problems, (line) => placeAt(passage.spot(line ?? 0)));
+  return cuts.map(({ line, name }, i) => ({
+    passage,
+    from: line + 1,
+    to: cuts[i + 1]?.line ?? texts.length,
+    name,
+    pattern,
+  }));
 }
 
-interface Context {
-  readonly file: string;
-  readonly pattern: RegExp | undefined;
-  readonly problems: Problems;
-  readonly textMatters: boolean;
-}
-
-function byPattern(text: string, firstLine: number, context: Context): Entry[] {
-  const { file, pattern, problems } = context;
-  const lineAt = lineCounter(text, firstLine);
-  const entries: Entry[] = [];
+function byPattern({ passage, from, to }: Stretch, pattern: RegExp, intake: Intake): Written[] {
+  const text = `${passage.texts.slice(from, to).join("\n")}\n`;
+  const lineAt = lineCounter(text, from);
+  const written: Written[] = [];
   let covered = 0;
   // A clock that the pattern misses is an event that would silently be gone.
   const checkGap = (end: number): void => {
-    const missed = CLOCK.exec(text.slice(covered, end));
-    if (missed)
-      problems.warn(
-        { file, line: lineAt(covered + missed.index), column: 1 },
-        "this line has a clock, but does not match the pattern",
-      );
+    const first = lineAt(covered);
+    const missed = end - covered < 8 ? -1 : text.slice(covered, end).split("\n").findIndex(clockOn);
+    if (missed < 0) return;
+    intake.doubt({
+      kind: "unread",
+      at: [passage.spot(first + missed)],
+      message: "this line has a clock, but does not match the pattern",
+      fix: "widen the pattern",
+    });
   };
-  for (const match of `${text}\n`.matchAll(everywhere(pattern as RegExp))) {
+  const take = (match: RegExpExecArray): void => {
     checkGap(match.index);
     covered = match.index + match[0].length;
-    const { host, clock, event = "", time } = match.groups ?? {};
-    entries.push(...entryOf(host ?? "", clock ?? "", event, time, lineAt(match.index), context));
-  }
-  if (entries.length > 0) checkGap(text.length);
-  return entries;
-}
-
-/** Lines of `host {clock}`, with each event's text after its clock or, if the log ends on a clock, before it. */
-function byLayout(text: string, firstLine: number, context: Context): Entry[] {
-  const lines = text.split("\n");
-  const clocks = lines.flatMap((line, i) => {
-    const groups = CLOCK_LINE.exec(line)?.groups;
-    if (groups === undefined && /^\S+ \{"[^"]+":\s*\d/.test(line)) {
-      context.problems.error(
-        { file: context.file, line: firstLine + i, column: 1 },
-        "this clock is not whole: is the file cut off?",
-      );
-    }
-    return groups ? { i, groups } : [];
-  });
-  const hasText = (from: number, to?: number): boolean => lines.slice(from, to).some((line) => !isSkipped(trim(line)));
-  const textOf = (k: number, before: boolean): string[] =>
-    before ? lines.slice((clocks[k - 1]?.i ?? -1) + 1, clocks[k].i) : lines.slice(clocks[k].i + 1, clocks[k + 1]?.i);
-  const entries = clocks.flatMap(({ i, groups }, k) =>
-    entryOf(groups.host, groups.clock, groups.event, undefined, firstLine + i, context).map((entry) => ({ entry, k })),
-  );
-  let before = clocks.length > 0 && hasText(0, clocks[0].i);
-  if (before && hasText(clocks[clocks.length - 1].i + 1) && context.textMatters) {
-    // A title and text after each clock, or text before each and a last remark: only the receives can tell.
-    const flags = receiving(entries.map(({ entry }) => entry));
-    const receives = entries.filter((_, n) => flags[n]);
-    const [ifBefore, ifAfter] = [true, false].map(
-      (side) => receives.filter(({ k }) => /rec(ei)?v|unpack|deliver/i.test(textOf(k, side).join())).length,
+    const { host = "", clock = "", event = "", time, timestamp, date } = match.groups ?? {};
+    const start = lineAt(match.index);
+    const [line, textLine] = [clock, event].map(
+      (part) => start + match[0].slice(0, Math.max(0, match[0].indexOf(part))).split("\n").length - 1,
     );
-    const place = { file: context.file, line: firstLine, column: 1 };
-    const fix = "remove the first or last line if it is no event, or give a --pattern";
-    before = ifBefore > ifAfter;
-    if (ifBefore === ifAfter)
-      context.problems.error(place, `cannot tell whether an event's text stands before its clock or after it; ${fix}`);
-    else
-      context.problems.warn(
-        place,
-        `took each event's text to stand ${before ? "before" : "after"} its clock, as that of the receives does; if not, ${fix}`,
-      );
-  }
-  return entries.map(({ entry, k }) => ({ ...entry, text: [entry.text, ...textOf(k, before)].join("\n").trim() }));
+    const stamp = date !== undefined && time !== undefined ? `${date} ${time}` : (time ?? timestamp ?? date);
+    written.push({
+      host,
+      clock,
+      text: event,
+      time: stamp,
+      line,
+      textLine: textLine === line || event === "" ? undefined : textLine,
+    });
+    const quoted = clockOn(event);
+    if (
+      quoted &&
+      parseClock(quoted.clock)?.get(quoted.host) !== parseClock(clock)?.get(quoted.host) &&
+      !/\s$/.test(quoted.before)
+    )
+      intake.doubt({
+        kind: "unread",
+        at: [passage.spot(textLine)],
+        message: "a clock is stuck to this event's text",
+        fix: "put it on a line of its own, or read the log without a pattern",
+      });
+  };
+  const placeOf = (): Place => placeAt(passage.spot(lineAt(covered + 1)));
+  eachWithinTime(text.matchAll(everywhere(pattern)), take, intake.problems, placeOf);
+  if (written.length > 0) checkGap(text.length);
+  return written;
 }
 
-/** Whether each entry shows more of other hosts than the entry before it on its own. */
-function receiving(entries: readonly Entry[]): boolean[] {
-  const seen = new Map<string, number>();
-  return entries.map(({ host, clock }) => {
-    const others = [...clock].reduce((sum, [name, count]) => (name === host ? sum : sum + count), 0);
-    const more = others > (seen.get(host) ?? 0);
-    seen.set(host, others);
-    return more;
-  });
-}
-
-function entryOf(
-  name: string,
-  written: string,
-  text: string,
-  time: string | undefined,
-  line: number,
-  { file, problems }: Context,
-): Entry[] {
-  const [host, place] = [trim(name), { file, line, column: 1 }];
-  let clock: Map<string, number> | undefined;
-  try {
-    clock = new Map(Object.entries(JSON.parse(written.replaceAll('\\"', '"'))));
-  } catch {}
+function entryOf({ line, textLine, text, time, ...written }: Written, passage: Passage, { problems }: Intake): Entry[] {
+  const [host, at, clock] = [trim(written.host), passage.spot(line), parseClock(written.clock)];
   const problem =
     nameProblem("host", host) ??
-    (clock === undefined || ![...clock.values()].every((count) => Number.isSafeInteger(count) && count >= 0)
-      ? `${quote(written)} is not a vector clock; one reads like {"a":1, "b":2}`
-      : clock.get(host)
+    (clock === undefined
+      ? `${quote(written.clock)} is not a vector clock; one reads like {"a":1, "b":2} or [1, 2]`
+      : clock.get(host) || clock.has("#0")
         ? undefined
         : `the clock has no count for its own host ${quote(host)}; check the pattern's host group`);
   if (problem || clock === undefined) {
-    problems.error(place, problem ?? "");
+    problems.error(placeAt(at), problem ?? "");
     return [];
   }
-  return [{ host, clock, text, time, place }];
+  const other = textLine === undefined ? undefined : passage.spot(textLine);
+  return [{ host, clock, text, time, at, textLine: other?.file === at.file ? other.line : undefined }];
+}
+
+/** Gives clocks that are arrays the hosts' names. */
+function withNamedPlaces(sections: readonly Section[], { problems }: Intake): readonly Section[] {
+  const isArray = (entry: Entry): boolean => !entry.clock.has(entry.host);
+  const arrays = sections.flatMap(({ entries }) => entries.filter(isArray));
+  if (arrays.length === 0) return sections;
+  const hosts =
+    hostsByPlace(arrays) ??
+    problems.fatal(
+      placeAt(arrays[0].at),
+      'cannot tell which entry of the clocks is whose; number the hosts as the entries are, or write clocks like {"a":1, "b":2}',
+    );
+  const named = (entry: Entry): Entry => ({
+    ...entry,
+    clock: new Map([...entry.clock].map(([place, count]) => [hosts.get(place) ?? place, count])),
+  });
+  return sections.map((section) => ({
+    ...section,
+    entries: section.entries.map((entry) => (isArray(entry) ? named(entry) : entry)),
+  }));
 }

@@ -1,158 +1,160 @@
-import { INTERNAL, RECEIVE, SEND } from "../../trace/model.js";
-import { InputError, type Problems, quote } from "../../trace/problems.js";
-import { firstAtLeast } from "../../trace/sorted.js";
+import { CONTROL_RECEIVE, CONTROL_SEND, INTERNAL, RECEIVE, SEND } from "../../trace/model.js";
+import { InputError } from "../../trace/problems.js";
+import { placeAt } from "../../trace/provenance.js";
 import { nameProblem, trim } from "../fields.js";
-import { CHECKPOINT, LogBuilder, SAME_ENTRY } from "../log/builder.js";
+import type { Intake } from "../intake.js";
+import { type Passage, Passages } from "../lines/passages.js";
+import { LogBuilder } from "../log/builder.js";
+import { parseJson } from "../log/json-text.js";
+import { fieldsOf } from "../log/keys.js";
+import { RecordReader } from "../log/records.js";
+import { CHECKPOINT, SAME_ENTRY } from "../log/rows.js";
 import { Times } from "../log/times.js";
-import { type Patterns, stateless } from "../patterns.js";
-import { type FormatReader, type Reading, wholeText } from "../reader.js";
-import { type Entry, entriesByRun } from "./entries.js";
+import { eachWithinTime } from "../patterns/guard.js";
+import type { Mapping } from "../patterns/mapping.js";
+import type { FormatReader, Reading } from "../reader.js";
+import { chooseRun } from "../runs.js";
+import { arrayClockOn, clockOn } from "./clocks.js";
+import { type Entry, ownCount, sectionsOf } from "./entries.js";
+import { hostsOf, type Sent } from "./messages.js";
+import { overtakenDoubt } from "./overtaken.js";
+import { runsOf } from "./runs.js";
 
 export const USUAL_PATTERN = "(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)";
+/** Starts a line of the event log that `convert` puts in the file, for all that clocks cannot hold. */
+export const RECORD_MARK = "cutline:";
 
-/** ShiViz and GoVector logs. `run` chooses among several, by name or by number from 1. */
-export function shivizReader(
-  problems: Problems,
-  { pattern, checkpointPattern, run }: Patterns & { readonly run?: string },
-): FormatReader {
-  const runs = new Map<string, Entry[]>();
+/** What GoVector or a container's tool puts before the program's own text. */
+const LEAD = /^(?:\d{4}-\S+Z )?\s*(?:\[?(?:DEBUG|INFO|NORMAL|WARNING|WARN|ERROR|FATAL)\]?[\s:-]+)?/;
+
+/** ShiViz and GoVector logs. `run` chooses among several, and `control` tells protocol messages by their text. */
+export function shivizReader(intake: Intake, mapping: Mapping, run?: string, control?: RegExp): FormatReader {
+  const { problems } = intake;
+  const { pattern: patterns, checkpoint } = mapping.patterns;
+  if (patterns.length > 1) throw new InputError("a ShiViz log takes one pattern; join them with |");
+  const gathered = new Passages(intake);
   return {
-    open: (file) =>
-      wholeText(
-        (message) => problems.fatal({ file }, message),
-        (text) => {
-          const found = entriesByRun(text, file, { pattern, checkpointPattern }, problems);
-          if (found.length === 0)
-            problems.error(
-              { file, line: 1, column: 1 },
-              `found no event; give a --pattern with the groups host, clock and event, such as '${USUAL_PATTERN}'`,
-            );
-          found.forEach(([written, entries], i) => {
-            const name = found.findIndex(([other]) => other === written) < i ? `${written} (${i + 1})` : written;
-            runs.set(name, (runs.get(name) ?? []).concat(entries));
-          });
-        },
-      ),
+    open: (file) => intake.lines(file, gathered.open(file)),
     finish() {
+      const passages = gathered.finish((text) => Boolean(clockOn(text) ?? arrayClockOn(text)), patterns[0]);
+      if (passages.length === 1 && passages[0].texts.slice(0, 5).some((text) => text.startsWith(RECORD_MARK)))
+        return fromRecords(passages[0], intake);
+      const sections = sectionsOf(passages, patterns[0], checkpoint.length > 0, intake);
+      const read = new Set(sections.map(({ passage }) => passage));
+      for (const passage of passages.filter((each) => !read.has(each))) {
+        const at = passage.spot(0);
+        if (read.size > 0 && (at.file.stray || passage.name !== at.file.log)) {
+          problems.warn({ file: passage.name }, "skipped this: it has no event");
+          for (const [line, text] of passage.texts.entries()) intake.skip(passage.spot(line), text);
+        } else
+          problems.error(
+            placeAt(at),
+            `found no event; give a --pattern with the groups host, clock and event, such as '${USUAL_PATTERN}'`,
+          );
+      }
       problems.throwIfAny();
-      const names = [...runs.keys()];
-      const listed = names.map((name, i) => `${i + 1} ${quote(name)}`).join(", ");
-      const chosen = run === undefined ? names[0] : runs.has(run) ? run : names[Number(run) - 1];
-      if (chosen === undefined) throw new InputError(`there is no run ${quote(run ?? "")}; the runs are ${listed}`);
-      const otherRuns = run === undefined ? names.slice(1) : [];
-      if (otherRuns.length > 0)
-        problems.warn({}, `read only the first of ${names.length} runs; choose with --run: ${listed}`);
-      return { ...build(runs.get(chosen) ?? [], checkpointPattern, problems), otherRuns };
+      if (sections.length === 0) problems.fatal({ line: 1, column: 1 }, "the log is empty");
+      const { chosen, otherRuns } = chooseRun(runsOf(sections, intake), run, problems);
+      const markers = [...mapping.patterns.control, ...(control ? [control] : [])];
+      return { ...build(chosen, mapping, markers, intake), otherRuns };
     },
   };
 }
 
-interface Host {
-  /** By their own count, whatever their order in the file. */
-  readonly entries: Entry[];
-  counts: number[];
-  readonly receives: Map<Entry, Sent[]>;
-  readonly sends: Map<Entry, Sent[]>;
-}
-
-/** The sender's event `count`. */
-interface Sent {
-  readonly from: string;
-  readonly to: string;
-  readonly count: number;
-}
-
-const ownCount = ({ host, clock }: Entry): number => clock.get(host) ?? 0;
-
-function hostsOf(entries: readonly Entry[], problems: Problems): Map<string, Host> {
-  const hosts = new Map<string, Host>();
-  for (const entry of entries) {
-    if (!hosts.has(entry.host))
-      hosts.set(entry.host, { entries: [], counts: [], receives: new Map(), sends: new Map() });
-    hosts.get(entry.host)?.entries.push(entry);
-  }
-  for (const [name, host] of hosts) {
-    host.counts = host.entries.sort((a, b) => ownCount(a) - ownCount(b)).map(ownCount);
-    const twice = host.counts.findIndex((count, i) => count === host.counts[i - 1]);
-    const gap = host.counts.findIndex((count, i) => count > i + 1);
-    if (twice >= 0) {
-      const { file, line } = host.entries[twice - 1].place;
-      problems.error(
-        host.entries[twice].place,
-        `event ${host.counts[twice]} of ${name} is also at ${file}:${line}; give each log once, and put "=== name ===" between runs`,
-      );
-    } else if (gap >= 0) problems.warn(host.entries[gap].place, `event ${gap + 1} of ${name} is not in the log`);
-  }
-  problems.throwIfAny();
-  return hosts;
-}
-
-/** Whatever an entry's clock newly shows came in a message, unless another such message already carried it. */
-function inferMessages(hosts: ReadonlyMap<string, Host>, problems: Problems): void {
-  const reported = new Set<string>();
-  for (const [to, host] of hosts) {
-    const seen = new Map<string, number>();
-    for (const entry of host.entries) {
-      const news = [...entry.clock].flatMap(([from, count]) => {
-        if (from === to || count <= (seen.get(from) ?? 0)) return [];
-        seen.set(from, count);
-        const sender = hosts.get(from);
-        // An event that was not logged counts with the next that was.
-        const source = sender?.entries[firstAtLeast(sender.counts, count)];
-        if (sender && source) return { from, to, count, sender, source };
-        if (!reported.has(from))
-          problems.error(
-            entry.place,
-            `${to} has seen event ${count} of ${quote(from)}, which is not in the log; is that host's file missing or cut off?`,
-          );
-        reported.add(from);
-        return [];
-      });
-      const carries = (carrier: (typeof news)[number], { from, count }: Sent): boolean =>
-        carrier.from !== from &&
-        ownCount(carrier.source) === carrier.count &&
-        (carrier.source.clock.get(from) ?? 0) >= count;
-      // Two that each claim to carry the other are impossible clocks, which the check for cycles reports.
-      const direct = news.filter((item) => !news.some((other) => carries(other, item) && !carries(item, other)));
-      host.receives.set(entry, direct);
-      for (const sent of direct)
-        sent.sender.sends.set(sent.source, [...(sent.sender.sends.get(sent.source) ?? []), sent]);
+function fromRecords(passage: Passage, intake: Intake): Reading {
+  const builder = new LogBuilder(intake);
+  const records = new RecordReader(intake, (record, at) => builder.add(record, at));
+  for (const [line, text] of passage.texts.entries()) {
+    if (!text.startsWith(RECORD_MARK)) continue;
+    try {
+      records.read(fieldsOf(Object(parseJson(text.slice(RECORD_MARK.length)))), passage.spot(line));
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+      records.refuse(passage.spot(line), "this record is not whole; convert the log again");
     }
   }
-  problems.throwIfAny();
+  return builder.finish({ damaged: records.damaged });
 }
 
-function build(entries: readonly Entry[], checkpointPattern: RegExp | undefined, problems: Problems): Reading {
-  const hosts = hostsOf(entries, problems);
-  inferMessages(hosts, problems);
-  const [builder, times] = [new LogBuilder(problems), new Times()];
-  const marks = checkpointPattern && stateless(checkpointPattern);
-  let [file, marked] = [undefined as string | undefined, false];
+/** Tried on the text as it is, and then on each of its lines without a priority such as INFO. */
+function firstMatch(patterns: readonly RegExp[], text: string): RegExpExecArray | undefined {
+  if (patterns.length === 0) return undefined;
+  for (const form of new Set([text, ...text.split("\n").map((line) => line.replace(LEAD, ""))]))
+    for (const pattern of patterns) {
+      const found = pattern.exec(form);
+      if (found) return found;
+    }
+  return undefined;
+}
+
+function build(entries: readonly Entry[], { patterns }: Mapping, control: readonly RegExp[], intake: Intake): Reading {
+  const { problems } = intake;
+  const hosts = hostsOf(entries, intake);
+  const [labels, markers] = [new Map<Entry, string>(), new Set<Entry>()];
+  const classify = (entry: Entry): void => {
+    const mark = firstMatch(patterns.checkpoint, entry.text);
+    if (mark) labels.set(entry, trim(mark.groups?.label ?? ""));
+    if (firstMatch(control, entry.text)) markers.add(entry);
+    if (!mark && patterns.checkpoint.length > 0 && !firstMatch(patterns.ignore, entry.text))
+      intake.skip({ file: entry.at.file, line: entry.textLine ?? entry.at.line }, `${entry.host} ${entry.text}`);
+  };
+  eachWithinTime(entries, classify, problems, (entry) => (entry ? placeAt(entry.at) : {}));
+  if (patterns.checkpoint.length > 0 && labels.size === 0)
+    problems.fatal({}, `no event's text matches the checkpoint pattern ${patterns.checkpoint[0]}`);
+  doubtMixedTexts(entries, labels, intake);
+
+  const controlled = new Set<Sent>();
+  for (const { receives } of hosts.values())
+    for (const [entry, list] of receives)
+      for (const sent of list) if (markers.has(entry) || markers.has(sent.source)) controlled.add(sent);
+  const [builder, times] = [new LogBuilder(intake), new Times()];
+  let badTimes = false;
   for (const [name, host] of hosts) {
     for (const entry of host.entries) {
-      const { place } = entry;
-      if (place.file !== file) builder.open(place.file ?? "");
-      file = place.file;
-      const read = entry.time === undefined ? Number.NaN : times.read(trim(entry.time));
-      if (typeof read === "string") problems.error(place, read);
-      const time = Number(read);
+      const { at } = entry;
+      const stamp = entry.time === undefined ? undefined : trim(entry.time);
+      const time = stamp === undefined ? Number.NaN : times.read(stamp, name);
+      if (typeof time === "string") intake.warnOnce(placeAt(at), `${time}; no times are used`, "time");
+      badTimes ||= typeof time === "string";
+      const add = (kind: number, peer: string, text = ""): void => {
+        builder.addNamed(kind, name, peer, typeof time === "string" ? Number.NaN : time, at, text);
+        builder.rows.describeLast(stamp, entry.textLine);
+      };
       const sends = host.sends.get(entry) ?? [];
-      const rows = [
-        ...sends.filter(({ count }) => count < ownCount(entry)).map((sent) => [SEND, sent.to, sent] as const),
-        ...(host.receives.get(entry) ?? []).map((sent) => [RECEIVE, sent.from, sent] as const),
-        ...sends.filter(({ count }) => count === ownCount(entry)).map((sent) => [SEND, sent.to, sent] as const),
+      const ends = [
+        ...sends.filter(({ count }) => count < ownCount(entry)).map((sent) => [true, sent] as const),
+        ...(host.receives.get(entry) ?? []).map((sent) => [false, sent] as const),
+        ...sends.filter(({ count }) => count === ownCount(entry)).map((sent) => [true, sent] as const),
       ];
-      for (const [i, [kind, peer, { from, count }]] of rows.entries())
-        builder.addNamed(kind + (i > 0 ? SAME_ENTRY : 0), name, peer, time, place.line ?? 0, `${from}@${count}`);
-      if (rows.length === 0) builder.addNamed(INTERNAL, name, name, time, place.line ?? 0);
-      const mark = marks?.exec(entry.text);
-      const label = trim(mark?.groups?.label ?? "");
+      for (const [i, [isSend, sent]] of ends.entries()) {
+        const kind = controlled.has(sent) ? (isSend ? CONTROL_SEND : CONTROL_RECEIVE) : isSend ? SEND : RECEIVE;
+        add(kind + (i > 0 ? SAME_ENTRY : 0), isSend ? sent.to : sent.from, `${sent.from}@${sent.count}`);
+      }
+      if (ends.length === 0) add(INTERNAL, name);
+      const label = labels.get(entry);
       const problem = label && nameProblem("label", label);
-      if (problem) problems.error(place, problem);
-      if (mark) builder.addNamed(CHECKPOINT, name, name, time, place.line ?? 0, label);
-      marked ||= Boolean(mark);
+      if (problem) problems.error(placeAt(at), problem);
+      else if (label !== undefined) add(CHECKPOINT, name, label);
     }
   }
-  if (marks && !marked) problems.fatal({}, `no event's text matches the checkpoint pattern ${marks}`);
-  return builder.finish({ messages: "inferred", relativeTimes: times.relative });
+  if (controlled.size > 0)
+    intake.doubt(overtakenDoubt([...hosts], (entry) => markers.has(entry), new Set(labels.keys())));
+  return builder.finish({ messages: "inferred", relativeTimes: times.relative, badTimes });
+}
+
+/** Two hosts that write to one file at once leave two clocks and then two texts. */
+function doubtMixedTexts(entries: readonly Entry[], labels: ReadonlyMap<Entry, string>, intake: Intake): void {
+  const mixed = entries.find(
+    (entry, i) =>
+      labels.has(entry) &&
+      entry.text.includes("\n") &&
+      [entries[i - 1], entries[i + 1]].some((other) => other?.text === "" && other.at.file === entry.at.file),
+  );
+  if (mixed)
+    intake.doubt({
+      kind: "misread",
+      at: [mixed.at],
+      message: "this event has two lines of text and its neighbour none, so its checkpoint may be the neighbour's",
+      fix: "write a clock and its text in one call",
+    });
 }

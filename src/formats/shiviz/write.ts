@@ -1,10 +1,11 @@
-import { ANY_RECEIVE, INTERNAL, NONE, type Trace } from "../../trace/model.js";
+import { ANY_RECEIVE, INTERNAL, NONE, SEND, type Trace } from "../../trace/model.js";
 import { checkpointId, nameAt } from "../../trace/names.js";
 import { InputError } from "../../trace/problems.js";
 import type { Step } from "../../trace/steps.js";
-import { USUAL_PATTERN } from "./reader.js";
+import { RECORD_MARK, USUAL_PATTERN } from "./reader.js";
 
-export function* shivizLog(trace: Trace, steps: readonly Step[]): Generator<string> {
+/** Protocol messages are local events, as a marker in the clocks would look like an orphan. */
+export function* shivizLog(trace: Trace, steps: readonly Step[], records: Iterable<object>): Generator<string> {
   const { run } = trace;
   const hosts = run.processes.map((name) => name.replace(/[\s"\\]/g, "_"));
   if (new Set(hosts).size < hosts.length)
@@ -16,6 +17,8 @@ export function* shivizLog(trace: Trace, steps: readonly Step[]): Generator<stri
     return `${hosts[p]} {${[...clocks[p]].map(([q, count]) => `"${hosts[q]}":${count}`).join(", ")}}\n${text}\n`;
   };
   yield `${USUAL_PATTERN}\n\n`;
+  // With no space in it, a line never matches ShiViz's pattern.
+  for (const record of records) yield `${RECORD_MARK}${JSON.stringify(record).replaceAll(" ", "\\u0020")}\n`;
   for (const p of hosts.keys()) yield entry(p, "start");
   for (const { process: p, index, checkpoint } of steps) {
     const [kind, name, peer] = [run.kind[index], nameAt(run.messageNames, index), hosts[run.peer[index]]];
@@ -30,7 +33,7 @@ export function* shivizLog(trace: Trace, steps: readonly Step[]): Generator<stri
       yield entry(p, `receive ${name} from ${peer}`);
     } else {
       yield entry(p, kind === INTERNAL ? "internal" : `send ${name} to ${peer}`);
-      if (run.partner[index] !== NONE) carried.set(run.partner[index], new Map(clocks[p]));
+      if (kind === SEND && run.partner[index] !== NONE) carried.set(run.partner[index], new Map(clocks[p]));
     }
   }
 }

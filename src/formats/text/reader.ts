@@ -1,13 +1,16 @@
 import { Clock } from "../../trace/decimal.js";
 import { LIMITS } from "../../trace/limits.js";
-import type { UnlinkedRun } from "../../trace/link.js";
+import { link, type UnlinkedRun } from "../../trace/link.js";
 import { RECEIVE, SEND } from "../../trace/model.js";
 import { type Placement, requireRoomFor } from "../../trace/placement.js";
 import type { Place, Problems } from "../../trace/problems.js";
+import type { Spot } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { EventTable, PeerNames } from "../event-table.js";
 import { isSkipped, trim } from "../fields.js";
-import type { Sink } from "../reader.js";
+import type { InputFile } from "../files/input-file.js";
+import type { Intake } from "../intake.js";
+import type { FormatReader, Reading, Sink } from "../reader.js";
 import { hasEntries, readEntry } from "./entry.js";
 import { type ProcessLine, ProcessLines } from "./process-lines.js";
 
@@ -20,14 +23,11 @@ const LOOKAHEAD = 8192;
 /** 1 for the bytes of a name that needs no trimming, decoding or checking. */
 const PLAIN = new Uint8Array(256).map((_, byte) => Number(byte > 32 && byte < 127 && byte !== COMMA && byte !== COLON));
 
-export interface TraceText {
-  readonly run: UnlinkedRun;
-  /** Undefined if the text has no `ckpt` entry. */
-  readonly inline: Placement | undefined;
-}
-
 /** Reads trace text from UTF-8 chunks. Plainly written entries go from bytes to columns; the rest through `readEntry`. */
-export class TextReader {
+export class TextReader implements FormatReader {
+  private readonly problems: Problems;
+  private file: InputFile | undefined;
+  private readonly spots = new Map<ProcessLine | undefined, Spot>();
   private readonly events: EventTable;
   private readonly peers: PeerNames;
   private readonly lines: ProcessLines;
@@ -42,7 +42,9 @@ export class TextReader {
   private column = 1;
   private rest: Buffer = Buffer.alloc(0);
 
-  constructor(private readonly problems: Problems) {
+  constructor(private readonly intake: Intake) {
+    const { problems } = intake;
+    this.problems = problems;
     const refuse = (message: string): never => problems.fatal(this.place, message);
     this.events = new EventTable(refuse);
     this.peers = new PeerNames(refuse);
@@ -50,10 +52,11 @@ export class TextReader {
   }
 
   /** Each file holds some of the processes' lines. */
-  open(file: string): Sink {
-    this.lines.file = file;
+  open(file: InputFile): Sink {
+    this.file = file;
+    this.lines.file = file.name;
     [this.line, this.column, this.state] = [1, 1, "line start"];
-    return (chunk, last) => this.write(chunk, last);
+    return this.intake.decoded(file, (chunk, last) => this.write(chunk, last));
   }
 
   private get place(): Place {
@@ -75,7 +78,7 @@ export class TextReader {
     this.rest = bytes.subarray(at);
   }
 
-  finish(): TraceText {
+  finish(): Reading {
     const { events, inline } = this;
     const lines = this.lines.finish(this.peers.names);
     const [label, place] = [...this.numberLabels].find(([, once]) => once) ?? [];
@@ -109,7 +112,12 @@ export class TextReader {
       for (let c = lines[p].firstCheckpoint; c < end; c++)
         take(inline.position[c], inline.time[c], inline.labels.get(c));
     };
-    return { run, inline: inline.position.length > 0 ? placement : undefined };
+    const spotOf = (p: number): Spot | undefined => this.spots.get(lines[p]);
+    return {
+      run: link(run, this.problems),
+      inline: inline.position.length > 0 ? placement : undefined,
+      origins: { event: (e) => spotOf(ownerOf(firstEvent, e)), checkpoint: spotOf },
+    };
   }
 
   private newLine(bytes: Buffer, at: number): number {
@@ -133,6 +141,8 @@ export class TextReader {
     const written = bytes.toString("utf8", at, end);
     if (bytes[end] !== COLON && !this.lines.acceptsBare(text, this.line, end === bytes.length)) return lineEnd;
     this.process = this.lines.add(trim(written), this.line, this.events.size, this.inline.position.length);
+    this.file?.shelf.put(Buffer.from(text), this.line, "\n");
+    if (this.file) this.spots.set(this.process, { file: this.file, line: this.line });
     this.clock = new Clock();
     this.state = "entries";
     return this.past(bytes, end, written);

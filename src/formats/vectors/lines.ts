@@ -1,13 +1,29 @@
-import { type Problems, quote } from "../../trace/problems.js";
+import { quote } from "../../trace/problems.js";
+import { placeAt } from "../../trace/provenance.js";
 import { isSkipped, trim } from "../fields.js";
-import { everywhere } from "../patterns.js";
-import { lineCounter } from "../reader.js";
+import type { InputSpot } from "../files/input-file.js";
+import type { Intake } from "../intake.js";
+import { lineCounter, type Passage } from "../lines/passages.js";
+import { everywhere } from "../patterns/compile.js";
+import { eachWithinTime } from "../patterns/guard.js";
 
 export interface Written {
   readonly vector: readonly number[];
   /** The snapshot's own number, if the file gives one. */
   readonly number: string | undefined;
-  readonly line: number;
+  readonly at: InputSpot;
+  /** Its line or its heading calls it a count of messages. */
+  readonly counts?: boolean;
+  /** A line such as `Run 2` stands between it and the vector before. */
+  readonly startsRun?: boolean;
+}
+
+/** What a file holds if it is a node's. Whether it is one is decided later, so nothing is reported yet. */
+export interface NodeFile {
+  readonly name: string;
+  readonly snapshots: readonly Written[];
+  readonly faults: readonly (readonly [at: InputSpot, message: string])[];
+  readonly warnings: readonly (readonly [at: InputSpot, message: string])[];
 }
 
 const NUMBERS = /^\d{1,15}(?:(?:\s*[,;]\s*|\s+)\d{1,15})+\s*[,;]?$/;
@@ -16,84 +32,138 @@ const BRACKETED = /^(.*?)[[(<{]([^[\]()<>{}]*)[\])>}][\s,;.]*$/;
 const PREFIX =
   /^(?:(?:snap|snapshot|checkpoint|ckpt)[\s_]*(?:number|no\.?|id)?[\s#:=-]*)?(\d+)?\s*[:.)=-]?\s*(?:vector|vc|clock|vector clock)?\s*[:=]?$/i;
 const ANNOUNCEMENT = /\b(?:snap|snapshot|checkpoint)\b(?:\D*(\d+))?/i;
+/** Times, dates, sizes and nodes: numbers that are not the snapshot's. */
+const OTHER_NUMBERS =
+  /\d\d?:\d\d(:\d\d)?([.,]\d+)?(?!\d)|\d{1,4}[-/]\d\d?[-/]\d{1,4}|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? +\d+.*|\d+\.\d+|\d{9,}|\b(node|process|proc|host|rank|p|n|time|t|at|after)[\s_#:=-]*\d+(?![\d:])|\d+ ?(ms|s|nodes|processes)\b/gi;
+const COUNTS = /sent|rec(ei)?v|count|messages|msgs/i;
+const RUN_HEADING = /^\W*(new\s+)?(run|execution|trial)\b/i;
 
-function numbersIn(text: string): number[] | undefined {
+export function numbersIn(text: string): number[] | undefined {
   return NUMBERS.test(trim(text)) ? text.match(/\d+/g)?.map(Number) : undefined;
 }
 
-/** A line that is a vector: plain, in brackets, or after a snapshot's number. */
-export function vectorOn(line: string): { vector: number[]; number?: string; announced: boolean } | undefined {
+/** Words that tell of a snapshot, with its number if they have one. */
+export function announcementIn(text: string): { number: string | undefined } | undefined {
+  return ANNOUNCEMENT.test(text) ? { number: ANNOUNCEMENT.exec(text.replace(OTHER_NUMBERS, " "))?.[1] } : undefined;
+}
+
+/** A line that ends in numbers, and what stands before them. */
+export function numbersOn(line: string): { vector: number[]; before: string } | undefined {
   const text = trim(line);
-  if (text.length > 200_000) return undefined;
+  if (text.length > 200_000 || !/\d[\s\])>},;.]*$/.test(text.slice(-20))) return undefined;
   const [, before = "", inside = text] = BRACKETED.exec(text) ?? /^(.*[:=)])(.*)$/.exec(text) ?? [];
-  const [vector, prefix] = [numbersIn(inside), before.length < 80 && PREFIX.exec(trim(before))];
-  const announcement = ANNOUNCEMENT.exec(before);
-  return vector && (prefix || announcement)
-    ? { vector, number: (prefix || announcement)?.[1], announced: announcement !== null }
-    : undefined;
+  const vector = numbersIn(inside);
+  return vector && { vector, before };
+}
+
+/** A line that is a vector: plain, in brackets, or after a snapshot's number. */
+export function vectorOn(
+  line: string,
+): { vector: number[]; number?: string; announced: boolean; counts: boolean } | undefined {
+  const { vector, before = "" } = numbersOn(line) ?? {};
+  const prefix = vector && before.length < 80 ? PREFIX.exec(trim(before)) : null;
+  const announcement = announcementIn(before);
+  if (vector === undefined || !(prefix || announcement)) return undefined;
+  const number = prefix ? prefix[1] : announcement?.number;
+  return {
+    vector,
+    number,
+    announced: announcement !== undefined,
+    counts: COUNTS.test(before) && !/clock/i.test(before),
+  };
 }
 
 /** The snapshots in one node's file. Amid other output, only vectors that are announced as snapshots count. */
-export function snapshotsIn(text: string, file: string, problems: Problems): Written[] {
-  const lines = text
-    .split("\n")
-    .flatMap((content, i) => (isSkipped(trim(content)) ? [] : { content, line: i + 1, found: vectorOn(content) }));
-  const vectors = lines.flatMap(({ found, line }, i) => {
-    const heading = lines[i - 1]?.found ? null : ANNOUNCEMENT.exec(lines[i - 1]?.content ?? "");
-    return found ? { ...found, line, heading } : [];
+export function snapshotsIn(passage: Passage): NodeFile {
+  const [faults, warnings]: [InputSpot, string][][] = [[], []];
+  const lines = passage.texts.flatMap((content, i) =>
+    isSkipped(trim(content)) && !/^#+ *(snap|checkpoint|run)/i.test(content)
+      ? []
+      : { content, at: passage.spot(i), found: vectorOn(content) },
+  );
+  let startsRun = false;
+  const all = lines.flatMap(({ found, at, content }, i) => {
+    if (found === undefined) {
+      startsRun ||= RUN_HEADING.test(content);
+      return [];
+    }
+    const above = lines[i - 1]?.found ? "" : (lines[i - 1]?.content ?? "");
+    const heading = announcementIn(above);
+    const counts = found.counts || (heading !== undefined && COUNTS.test(above) && !/clock/i.test(above));
+    const vector = { ...found, at, index: i, heading, above, counts, startsRun };
+    startsRun = false;
+    return vector;
   });
-  const at = (line: number): { file: string; line: number; column: number } => ({ file, line, column: 1 });
-  const stray = lines.find(({ found, line }) => !found && line > (vectors[0]?.line ?? Number.POSITIVE_INFINITY));
+  // A node may write its counts of messages beside its clock.
+  const vectors = all.some(({ counts }) => !counts)
+    ? all.filter(({ counts, announced }) => !(counts && announced))
+    : all;
+  const done = (snapshots: readonly Written[]): NodeFile => ({ name: passage.name, snapshots, faults, warnings });
+  const isStray = ({ found, content }: (typeof lines)[number]): boolean =>
+    !found && !/^#/.test(content) && !RUN_HEADING.test(content);
+  const stray = lines.slice(all[0]?.index ?? lines.length).find(isStray);
   if (stray === undefined) {
-    if (vectors.length > 0 && !lines[0].found)
-      problems.warn(at(lines[0].line), `skipped the title line ${quote(lines[0].content)}`);
-    return vectors.map(({ vector, number, line }) => ({ vector, number, line }));
+    if (vectors.length > 0 && isStray(lines[0]) && !announcementIn(lines[0].content))
+      warnings.push([lines[0].at, `skipped the title line ${quote(lines[0].content)}`]);
+    const isHeaded = vectors.every(({ heading }) => heading?.number !== undefined);
+    return done(
+      vectors.map((each) => ({ ...each, number: each.number ?? (isHeaded ? each.heading?.number : undefined) })),
+    );
   }
+  const headed = vectors.filter(({ heading }) => heading).length;
   const announced = vectors.filter(
     ({ announced: own, heading }) =>
-      own || heading?.[1] !== undefined || (heading && vectors.filter((each) => each.heading).length > 1),
+      own || heading?.number !== undefined || (heading && (headed > 1 || vectors.length === 1)),
   );
   if (announced.length === 0 || (/^[\s\d,[\]-]+$/.test(stray.content) && vectors.length > announced.length + 1)) {
-    problems.error(
-      at(stray.line),
+    faults.push([
+      stray.at,
       `${quote(stray.content)} is not a vector; if the file has other output too, pick its snapshots with a --pattern that has a group (?<vector>...)`,
-    );
-    return [];
+    ]);
+    return done([]);
   }
-  const shapeOf = (text = ""): string => trim(text).replace(/\d+/g, "#");
-  const headings = new Set(announced.flatMap(({ heading }) => (heading ? shapeOf(heading.input) : [])));
+  const shapeOf = (text: string): string => trim(text).replace(/\d+/g, "#");
+  const headings = new Set(announced.flatMap(({ heading, above }) => (heading ? shapeOf(above) : [])));
   const bare = lines.find(({ content }, i) => headings.has(shapeOf(content)) && !lines[i + 1]?.found);
   if (bare)
-    problems.error(
-      at(bare.line),
+    faults.push([
+      bare.at,
       `${quote(bare.content)} has no vector on the next line; pick the snapshots with a --pattern that has a group (?<vector>...)`,
-    );
-  const left = vectors.find((vector) => !announced.includes(vector));
+    ]);
+  const taken = new Set(announced);
+  const left = vectors.find((vector) => !taken.has(vector));
   if (left)
-    problems.warn(
-      at(left.line),
+    warnings.push([
+      left.at,
       `took the ${announced.length} vectors that are announced as snapshots, and left out ${vectors.length - announced.length} more, the first here`,
-    );
-  return announced.map(({ vector, number, heading, line }) => ({ vector, number: number ?? heading?.[1], line }));
+    ]);
+  return done(announced.map((each) => ({ ...each, number: each.number ?? each.heading?.number })));
 }
 
 /** The vector is the group `vector`, or else the last group, or else the line after the match. */
-export function snapshotsByPattern(text: string, pattern: RegExp, file: string, problems: Problems): Written[] {
+export function snapshotsByPattern(passage: Passage, pattern: RegExp, { problems }: Intake): NodeFile {
+  const text = passage.texts.join("\n");
   const lineAt = lineCounter(text);
-  return [...text.matchAll(everywhere(pattern))].flatMap((match) => {
+  const [snapshots, faults]: [Written[], [InputSpot, string][]] = [[], []];
+  const take = (match: RegExpExecArray): void => {
     const end = match.index + match[0].length;
     const named = match.groups?.vector ?? match.groups?.clock;
     const candidates =
       named === undefined
         ? [match[match.length - 1] ?? "", /^.*\n\s*(.*)/.exec(text.slice(end - 1, end + 200_000))?.[1] ?? ""]
         : [named];
-    const vector = candidates.map((candidate) => vectorOn(candidate)?.vector).find((found) => found !== undefined);
-    const line = lineAt(match.index);
-    if (vector === undefined)
-      problems.error(
-        { file, line, column: 1 },
+    const written = candidates.find(vectorOn);
+    const at = passage.spot(lineAt(Math.max(match.index, written ? text.indexOf(written, match.index) : 0)));
+    const vector = written === undefined ? undefined : vectorOn(written)?.vector;
+    if (vector) snapshots.push({ vector, number: match.groups?.snapshot, at });
+    else
+      faults.push([
+        at,
         `the pattern matches ${quote(candidates[0])}, which is not a vector; put (?<vector>...) around the numbers`,
-      );
-    return vector ? { vector, number: match.groups?.snapshot, line } : [];
-  });
+      ]);
+  };
+  eachWithinTime(text.matchAll(everywhere(pattern)), take, problems, (last) =>
+    placeAt(passage.spot(lineAt(last?.index ?? 0))),
+  );
+  return { name: passage.name, snapshots, faults, warnings: [] };
 }

@@ -1,89 +1,71 @@
 import type { Snapshot } from "../../trace/claims.js";
 import { LIMITS } from "../../trace/limits.js";
-import { RECEIVE, SEND } from "../../trace/model.js";
-import type { Problems } from "../../trace/problems.js";
-import { firstAtLeast } from "../../trace/sorted.js";
+import { SEND } from "../../trace/model.js";
+import { InputError, type Problems } from "../../trace/problems.js";
+import { placeAt, spotName } from "../../trace/provenance.js";
 import { TOO_MANY_PROCESSES } from "../event-table.js";
-import { CHECKPOINT, LogBuilder } from "../log/builder.js";
-import { type FormatReader, type Reading, wholeText } from "../reader.js";
-import { snapshotsByPattern, snapshotsIn, type Written } from "./lines.js";
+import type { Intake } from "../intake.js";
+import { Passages } from "../lines/passages.js";
+import { LogBuilder } from "../log/builder.js";
+import { CHECKPOINT } from "../log/rows.js";
+import type { Mapping } from "../patterns/mapping.js";
+import type { FormatReader, Reading } from "../reader.js";
+import { chooseRun } from "../runs.js";
+import { dependenciesOf } from "./dependencies.js";
+import { type NodeFile, snapshotsByPattern, snapshotsIn, vectorOn, type Written } from "./lines.js";
+import { matrixIn } from "./matrix.js";
+import { nodeFiles, nodeNumbers, runsIn } from "./nodes.js";
 
-interface NodeFile {
-  readonly file: string;
-  readonly snapshots: readonly Written[];
-}
-
-/** One file per node, with the node's vector clock at each snapshot. */
-export function vectorsReader(problems: Problems, pattern: RegExp | undefined): FormatReader {
-  const texts = new Map<string, string>();
+/** Each node's vector clock at each snapshot: in a file for each node, or all in a coordinator's. */
+export function vectorsReader(intake: Intake, { patterns }: Mapping, run: string | undefined): FormatReader {
+  const { problems } = intake;
+  const [pattern, second] = patterns.pattern as readonly (RegExp | undefined)[];
+  if (second) throw new InputError("vector snapshots take one pattern; join them with |");
+  const gathered = new Passages(intake);
   return {
-    open: (file) =>
-      wholeText(
-        (message) => problems.fatal({ file }, message),
-        (text) => void texts.set(file, text),
-      ),
+    open: (file) => intake.lines(file, gathered.open(file)),
     finish() {
-      // A configuration file has lines of numbers too, but no other file is named like it.
-      const shapeOf = (file: string): string => file.toLowerCase().replace(/\d+/g, "#");
-      const shapes = [...texts.keys()].map(shapeOf);
-      const hasKin = (file: string): boolean => shapes.indexOf(shapeOf(file)) < shapes.lastIndexOf(shapeOf(file));
-      const anyKin = [...texts.keys()].some(hasKin);
-      const files = [...texts].flatMap(([file, text]): NodeFile | [] => {
-        if (hasKin(file) || !anyKin)
-          return {
-            file,
-            snapshots: pattern ? snapshotsByPattern(text, pattern, file, problems) : snapshotsIn(text, file, problems),
-          };
-        problems.warn({ file }, "skipped this file: it is not named like the nodes' files");
-        return [];
-      });
-      problems.throwIfAny();
-      const nodes = files.filter(({ snapshots }) => snapshots.length > 0);
-      if (nodes.length === 0)
+      const passages = gathered.finish((text) => vectorOn(text) !== undefined, pattern);
+      const files = passages.map((each) => (pattern ? snapshotsByPattern(each, pattern, intake) : snapshotsIn(each)));
+      const holding = files.filter(({ snapshots }) => snapshots.length > 0);
+      const matrices = pattern || holding.length > 1 ? [] : passages.map(matrixIn);
+      const lone = matrices.findIndex((matrix, i) => matrix && holding.every((file) => file === files[i]));
+      const found = nodeFiles(lone < 0 ? files : (matrices[lone] ?? []), intake);
+      if (found.length === 0)
         problems.fatal(
           {},
           `found no vector${pattern ? " with this pattern" : ""}; a node's file has lines such as 3 1 4`,
         );
-      for (const { file } of files.filter((each) => !nodes.includes(each)))
-        problems.warn({ file }, "skipped this file: it has no snapshot");
+      const { chosen: nodes, otherRuns } = chooseRun(runsIn(found, run !== undefined, intake), run, problems);
       const numbers = nodeNumbers(
-        nodes.map(({ file }) => file),
+        nodes.map(({ name }) => name),
         problems,
       );
-      return build(nodes, numbers, widthOf(nodes, problems), problems);
+      return { ...build(nodes, numbers, widthOf(nodes, problems), intake), otherRuns };
     },
   };
 }
 
-/** A node's number is the one number in which the files' paths differ. */
-function nodeNumbers(files: readonly string[], problems: Problems): number[] {
-  const parts = files.map((file) => file.toLowerCase().split(/(\d+)/));
-  const same = (a: string, b = ""): boolean => a === b || (/^\d/.test(a) && Number(a) === Number(b));
-  const varying = [...parts[0].keys()].filter((i) => parts.some((each) => !same(parts[0][i], each[i])));
-  const place = files.length === 1 ? parts[0].length - 2 : varying[0];
-  const numbers = parts.map((each) => Number(each[place]));
-  // The number may also be repeated in the name of a folder per node.
-  const alike = parts.every(
-    (each, k) => each.length === parts[0].length && varying.every((i) => Number(each[i]) === numbers[k]),
+/** A clock counts its own node's events too. Counts of messages, with 0 for the node itself, follow another rule. */
+function doubtCounts(files: readonly (NodeFile | undefined)[], intake: Intake): void {
+  const all = files.flatMap(
+    (node, p) => node?.snapshots.map((written) => ({ ...written, own: written.vector[p] })) ?? [],
   );
-  if (!alike || numbers.some(Number.isNaN) || new Set(numbers).size < files.length) {
-    problems.fatal(
-      {},
-      `cannot tell which node wrote each of ${files.slice(0, 4).join(", ")}${files.length > 4 ? ", ..." : ""}; give one run's files, named alike but for the node's number, such as config-0.out`,
-    );
-  }
-  return numbers;
+  const unticked = all.every(({ own }) => own === 0) ? all.find(({ vector }) => vector.some(Boolean)) : undefined;
+  const counts = all.find((each) => each.counts) ?? unticked;
+  if (counts)
+    intake.doubt({
+      kind: "misread",
+      at: [counts.at],
+      message: `these seem to be counts of messages and not vector clocks${unticked ? ", as each node's own entry is 0" : ""}`,
+      fix: "log each node's vector clock, or pick it with a --pattern",
+    });
 }
 
 function widthOf(nodes: readonly NodeFile[], problems: Problems): number {
-  const [
-    {
-      file,
-      snapshots: [{ vector, line }],
-    },
-  ] = nodes;
+  const [{ vector, at }] = nodes[0].snapshots;
   const width = vector.length;
-  if (width > LIMITS.processes) problems.fatal({ file, line, column: 1 }, TOO_MANY_PROCESSES);
+  if (width > LIMITS.processes) problems.fatal(placeAt(at), TOO_MANY_PROCESSES);
   if (
     nodes.length > 1 &&
     width > nodes.length &&
@@ -92,7 +74,7 @@ function widthOf(nodes: readonly NodeFile[], problems: Problems): number {
   ) {
     const both = `${width / nodes.length} snapshots without line breaks, or ${width - nodes.length} nodes have no file`;
     problems.fatal(
-      { file, line, column: 1 },
+      placeAt(at),
       `${width} numbers on one line for ${nodes.length} nodes: either these are ${both}; write one snapshot per line`,
     );
   }
@@ -100,16 +82,12 @@ function widthOf(nodes: readonly NodeFile[], problems: Problems): number {
     const odd = node.snapshots.find((each) => each.vector.length !== width);
     if (odd)
       problems.error(
-        { file: node.file, line: odd.line, column: 1 },
-        `this vector has ${odd.vector.length} entries, but that at ${file}:${line} has ${width}; each needs one per node`,
+        placeAt(odd.at),
+        `this vector has ${odd.vector.length} entries, but that at ${spotName(at)} has ${width}; each needs one per node`,
       );
     const numbered = node.snapshots.filter(({ number }) => number !== undefined).length;
-    const distinct = new Set(node.snapshots.map(nameOf)).size;
-    if ((numbered > 0 && numbered < node.snapshots.length) || distinct < node.snapshots.length)
-      problems.error(
-        { file: node.file },
-        "each snapshot needs a number of its own, or none may have one; are two runs in this file?",
-      );
+    if (numbered > 0 && numbered < node.snapshots.length)
+      problems.error({ file: node.name }, "each snapshot needs a number of its own, or none may have one");
   }
   problems.throwIfAny();
   return width;
@@ -119,12 +97,13 @@ function nameOf({ number }: Written, index: number): string {
   return number?.replace(/^0+(?=\d)/, "") ?? `${index + 1}`;
 }
 
-function build(nodes: readonly NodeFile[], numbers: readonly number[], width: number, problems: Problems): Reading {
+function build(nodes: readonly NodeFile[], numbers: readonly number[], width: number, intake: Intake): Reading {
+  const { problems } = intake;
   const highest = Math.max(...numbers);
   const base = highest === width && !numbers.includes(0) ? 1 : 0;
   if (highest - base >= width) {
     problems.fatal(
-      { file: nodes[numbers.indexOf(highest)].file },
+      { file: nodes[numbers.indexOf(highest)].name },
       `this is the file of node ${highest}, but the vectors have only ${width} entries; is it left from another run?`,
     );
   }
@@ -142,19 +121,19 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
       ? `the vectors have ${width} entries, but there is no file for ${listed(absent)}${aligned ? "" : ` (or, counting from 1, for node ${width})`}`
       : undefined;
   if (noFile) problems.warn({}, noFile);
+  doubtCounts(files, intake);
 
-  const builder = new LogBuilder(problems);
-  for (const name of names) builder.declare(builder.symbolOf(name));
+  const builder = new LogBuilder(intake);
+  for (const name of names) builder.roster.processNamed(name);
   const dependencies = dependenciesOf(files, problems);
   files.forEach((node, p) => {
-    builder.open(node?.file ?? "");
     for (let k = 0; k <= (node?.snapshots.length ?? 0); k++) {
-      const line = node?.snapshots[k]?.line ?? 0;
+      const { at } = node?.snapshots[k] ?? nodes[0].snapshots[0];
       for (const [kind, peer, count] of dependencies[p][k].sort((a, b) => a[0] - b[0] || a[2] - b[2])) {
-        builder.addNamed(kind, names[p], names[peer], Number.NaN, line, `${names[kind === SEND ? p : peer]}@${count}`);
+        builder.addNamed(kind, names[p], names[peer], Number.NaN, at, `${names[kind === SEND ? p : peer]}@${count}`);
       }
       if (node?.snapshots[k])
-        builder.addNamed(CHECKPOINT, names[p], names[p], Number.NaN, line, nameOf(node.snapshots[k], k));
+        builder.addNamed(CHECKPOINT, names[p], names[p], Number.NaN, at, nameOf(node.snapshots[k], k));
     }
   });
 
@@ -174,45 +153,12 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
         gap: noFile ?? (lacking.length > 0 ? `${listed(lacking)} wrote no snapshot ${name}` : undefined),
       };
     });
-  return { ...builder.finish({ messages: "none" }), snapshots };
-}
-
-type Dependency = [kind: number, peer: number, count: number];
-
-/**
- * Per node and interval, stand-ins for messages: a node that has seen another's event has "received" it.
- * They give the same consistent lines as the vectors, if no clock goes back.
- */
-function dependenciesOf(files: readonly (NodeFile | undefined)[], problems: Problems): Dependency[][][] {
-  const dependencies = files.map((node) =>
-    Array.from({ length: (node?.snapshots.length ?? 0) + 1 }, (): Dependency[] => []),
-  );
-  const own = files.map((node, p) => {
-    let most = 0;
-    return (node?.snapshots ?? []).map(({ vector }) => {
-      most = Math.max(most, vector[p]);
-      return most;
-    });
-  });
-  files.forEach((node, p) => {
-    const reached = files.map(() => -1);
-    const back = node?.snapshots.find(
-      ({ vector }, k, list) => k > 0 && vector.some((count, q) => count < list[k - 1].vector[q]),
-    );
-    if (back)
-      problems.warn(
-        { file: node?.file, line: back.line, column: 1 },
-        "the clock goes back here; snapshots are audited as written, but all else takes each entry's highest value so far",
-      );
-    node?.snapshots.forEach(({ vector }, k) => {
-      vector.forEach((count, q) => {
-        const interval = firstAtLeast(own[q], count);
-        if (q === p || count === 0 || interval <= reached[q]) return;
-        reached[q] = interval;
-        dependencies[q][interval].push([SEND, p, count]);
-        dependencies[p][k].push([RECEIVE, q, count]);
-      });
-    });
-  });
-  return dependencies;
+  const reading = builder.finish({ messages: "none" });
+  // Stand-ins for messages have no line of their own.
+  return {
+    ...reading,
+    origins: { ...reading.origins, event: () => undefined },
+    snapshots,
+    byOrder: nodes[0].snapshots[0].number === undefined,
+  };
 }

@@ -1,5 +1,5 @@
-import { decodeText } from "../../formats/decode.js";
 import { stemOf, trim } from "../../formats/fields.js";
+import { decodeText } from "../../formats/files/decode.js";
 import type { Question } from "../../rules/rubric.js";
 import { closestTo, InputError, Problems } from "../../trace/problems.js";
 import { Ungradable } from "../marking.js";

@@ -154,7 +154,7 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
   const title = `${name}: ${ref.from}${at(send)} to ${ref.to}${lost ? ", never received" : at(receive)}`;
   return element(
     "g",
-    { "data-message": name, "data-role": role },
+    { "data-message": name, "data-role": role, "data-send": send },
     tooltip(title) + shaft + (scene.contains(tip) ? head : ""),
   );
 }

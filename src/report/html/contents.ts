@@ -4,15 +4,16 @@ import { zGraphOf } from "../../analysis/graph/z-graph.js";
 import type { Audit } from "../../audit/result.js";
 import type { Rules } from "../../rules/rule.js";
 import { type Excerpt, excerptOf } from "../../trace/excerpt.js";
-import { initialLine, type Trace, takenCount } from "../../trace/model.js";
+import { bare, initialLine, type Trace, takenCount } from "../../trace/model.js";
 import { stampsOf } from "../../trace/points.js";
 import { InputError } from "../../trace/problems.js";
 import { firstAtLeast } from "../../trace/sorted.js";
 import { boundsOf, checkpointsIn, positionsAfter, type Window } from "../../trace/window.js";
 import { tooLarge } from "../diagram/figure.js";
 import { claimOverlay, type Overlay, recoveryOverlay, witnessOverlay } from "../diagram/overlay.js";
-import { claimSentence, faultSentence, restoreSentence } from "../phrases.js";
+import { claimSentence, doubtSentence, faultSentence, outcomePhrase, restoreSentence } from "../phrases.js";
 import type { Exhibit, Payload } from "./payload.js";
+import { quotesOf } from "./quotes.js";
 
 /** Events and checkpoints together. */
 const MOST_MARKS = 400_000;
@@ -57,6 +58,7 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
         title: recovery.name,
         text: faultSentence(recovery) ?? restoreSentence(recovery),
         overlay: recoveryOverlay(trace, recovery),
+        sources: recovery.witness?.sources,
       }),
     ),
     ...claims.map(
@@ -66,6 +68,17 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
         title: `${claim.source === "snapshot" ? "snapshot" : "claim"} ${claim.name}`,
         text: claimSentence(claim),
         overlay: claimOverlay(trace, claim),
+        sources: claim.witness?.sources,
+      }),
+    ),
+    ...(audit?.doubts ?? []).map(
+      (doubt): Exhibit => ({
+        origin: "doubt",
+        status: "undecided",
+        title: doubt.message,
+        text: doubtSentence(doubt),
+        overlay: {},
+        sources: doubt.sources,
       }),
     ),
     ...(audit ?? analysis).findings.map(
@@ -75,6 +88,7 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
         title: message,
         text: witness.text,
         overlay: witnessOverlay(trace, witness),
+        sources: witness.sources,
       }),
     ),
   ];
@@ -83,12 +97,7 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
 export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: number): Payload {
   const { name, analysis, audit } = subjects;
   const { window } = analysis;
-  const trace: Trace = {
-    ...full,
-    claims: [],
-    snapshots: undefined,
-    history: full.history && { ...full.history, whole: { ...full.history.whole, claims: [] } },
-  };
+  const trace: Trace = { ...bare(full), snapshots: undefined };
   const exhibits = exhibitsOf(trace, subjects);
   const whole = {
     name,
@@ -98,17 +107,17 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
     exhibits,
     summary: { ...summaryOf(analysis), findingTotals: (audit ?? analysis).findingTotals },
     audit: audit && {
-      verdict: audit.verdict,
-      reasons: audit.reasons,
+      outcome: audit.outcome,
+      phrase: outcomePhrase(audit),
+      assumptions: audit.assumptions,
       claims: audit.claims.length,
-      recoveries: audit.recoveries.length,
       listed: Math.min(MOST_CLAIMS, audit.claims.length),
     },
     useless: zGraphOf(trace).useless,
     stamps: stampsOf(trace.run),
   };
   const start = pageStart(trace, window, most);
-  if (start === undefined) return whole;
+  if (start === undefined) return { ...whole, quotes: quotesOf(full) };
 
   const drawable = exhibits.map(
     ({ overlay }): Overlay =>
@@ -127,6 +136,7 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
   return {
     ...whole,
     trace: excerpt.trace,
+    quotes: quotesOf(full, excerpt.events, excerpt.checkpoints),
     useless: Uint8Array.from(excerpt.checkpoints, (c) => whole.useless[c]),
     stamps: excerpt.events.map((e) => whole.stamps[e]),
     wholeFrom: start.map((c) => firstAtLeast(excerpt.checkpoints, c)),

@@ -1,6 +1,7 @@
 import type { Summary } from "../../analysis/analyze.js";
 import type { Audit } from "../../audit/result.js";
 import type { Rules, Severity } from "../../rules/rule.js";
+import type { Source } from "../../trace/provenance.js";
 import type { Overlay } from "../diagram/overlay.js";
 import type { Subject } from "../diagram/scene.js";
 
@@ -12,7 +13,17 @@ export interface Exhibit {
   readonly title: string;
   readonly text: string;
   readonly overlay: Overlay;
+  readonly sources?: readonly Source[];
 }
+
+/** The log's lines, per event and per checkpoint of the page's trace. A line's file is a place in `files`. */
+export interface Quotes {
+  readonly files: readonly string[];
+  readonly events: readonly (readonly Quote[])[];
+  readonly checkpoints: readonly (readonly Quote[])[];
+}
+
+export type Quote = readonly [file: number, line: number, text: string, time?: string];
 
 /** All that the page knows. It is private to one build: the page and its data always travel together. */
 export interface Payload extends Subject {
@@ -20,11 +31,14 @@ export interface Payload extends Subject {
   readonly rules: Rules;
   readonly summary: Summary;
   /** Only in the report of an audit. */
-  readonly audit?: Pick<Audit, "verdict" | "reasons"> & {
+  readonly audit?: Pick<Audit, "outcome"> & {
+    readonly phrase: string;
+    readonly assumptions: readonly string[];
     readonly claims: number;
-    readonly recoveries: number;
     readonly listed: number;
   };
+  /** Only for a log, and not for trace text. */
+  readonly quotes?: Quotes;
   readonly exhibits: readonly Exhibit[];
   /** Only for an excerpt: per process, the checkpoint from which it has every event. */
   readonly wholeFrom?: Int32Array;

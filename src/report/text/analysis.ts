@@ -1,8 +1,18 @@
 import type { Analysis } from "../../analysis/analyze.js";
 import type { Severity } from "../../rules/rule.js";
 import type { CheckpointSource } from "../../trace/model.js";
-import { brief, countPhrase, grouped, measured, plural, some, sourcePhrase, worstRollbackPhrase } from "../phrases.js";
-import { fields, type Style, screen, table, wrap } from "./layout.js";
+import {
+  brief,
+  countPhrase,
+  grouped,
+  measured,
+  plural,
+  some,
+  sourceLines,
+  sourcePhrase,
+  worstRollbackPhrase,
+} from "../phrases.js";
+import { fields, type Style, screen, table, verbatim, wrap } from "./layout.js";
 
 const PAINT = { error: "red", warning: "yellow", info: "cyan" } as const satisfies Record<Severity, keyof Style>;
 
@@ -96,6 +106,7 @@ export function findingLines(
     if (listed === 0 && count > 0) lines.push(`${lead}${rule}: ${grouped(count)}, not listed`);
     for (const { message, witness } of shown) {
       lines.push(wrap(`${message} [${rule}]`, 11, style.width, lead), style.dim(wrap(witness.text, 11, style.width)));
+      lines.push(...verbatim(sourceLines(witness.sources, 4), 13, style));
     }
     if (listed > 0 && listed < count)
       lines.push(wrap(`and ${grouped(count - listed)} more of ${rule}; --max-findings N lists them`, 11, style.width));

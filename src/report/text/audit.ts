@@ -1,16 +1,40 @@
 import type { WatchEvent } from "../../audit/live/watcher.js";
 import type { Audit, ClaimResult, RecoveryResult } from "../../audit/result.js";
 import type { CheckpointSource } from "../../trace/model.js";
-import { faultSentence, grouped, passPhrase, plural, restoreSentence, some, sourcePhrase } from "../phrases.js";
+import { printable } from "../../trace/problems.js";
+import {
+  doubtSentence,
+  faultSentence,
+  grouped,
+  outcomePhrase,
+  plural,
+  restoreSentence,
+  some,
+  sourceLines,
+  sourcePhrase,
+} from "../phrases.js";
 import { findingLines, undecidedLines } from "./analysis.js";
-import { type Style, screen, wrap } from "./layout.js";
+import { type Style, screen, verbatim, wrap } from "./layout.js";
 
 const MOST_CLAIMS = 20;
 const INDENT = 13;
 
-function verdictLine({ verdict, reasons, claims, recoveries }: Audit, style: Style): string {
-  if (verdict === "fail") return wrap(reasons.join("; "), 6, style.width, style.red("FAIL: "));
-  return `${style.green("PASS:")} ${passPhrase(claims.length, recoveries.length)}`;
+/** Never wrapped, so that it is the last line. */
+function verdictLine(audit: Audit, style: Style): string {
+  const paint = { pass: style.green, fail: style.red, undecided: style.yellow }[audit.outcome];
+  return `${paint(`${audit.outcome.toUpperCase()}:`)} ${outcomePhrase(audit)}`;
+}
+
+function doubtLines({ doubts, assumptions }: Audit, style: Style): string[][] {
+  const item = (text: string): string => wrap(printable(text), 4, style.width, "  - ");
+  const open = doubts.flatMap((doubt) => [
+    item(doubtSentence(doubt)),
+    ...verbatim(sourceLines(doubt.sources), 6, style),
+  ]);
+  return [
+    open.length > 0 ? [style.bold("Doubts that could change the outcome"), ...open] : [],
+    assumptions.length > 0 ? [style.bold("Assumed"), ...assumptions.map(item)] : [],
+  ];
 }
 
 function lead(holds: boolean | null, style: Style): string {
@@ -27,6 +51,7 @@ function recoveryLines(recovery: RecoveryResult, style: Style): string[] {
   return [
     wrap(`${recovery.name}: ${restoreSentence(recovery)}`, INDENT, style.width, lead(recovery.holds, style)),
     ...(fault ? [wrap(fault, INDENT, style.width)] : []),
+    ...verbatim(sourceLines(recovery.witness?.sources), INDENT + 2, style),
   ];
 }
 
@@ -52,15 +77,14 @@ function claimLines(
   const kind = [criterion, partial && "partial", channelState !== undefined && "with channel state"]
     .filter(Boolean)
     .join(", ");
-  const details = [
-    witness?.text,
-    undecided && `cannot be decided: ${undecided}`,
-    nearest &&
-      `${witness?.kind === "recovery" ? "the recovery line is" : "nearest line that holds:"} ${some(nearest, 20)}`,
-  ];
+  const detail = (text: string | null | undefined): string[] => (text ? [wrap(text, INDENT, style.width)] : []);
+  const other = witness?.kind === "recovery" ? "the recovery line is" : "nearest line that holds:";
   return [
     wrap(`${name}: ${some(checkpoints, 6)} (${kind})`, INDENT, style.width, lead(holds, style)),
-    ...details.flatMap((detail) => (detail ? wrap(detail, INDENT, style.width) : [])),
+    ...detail(witness?.text),
+    ...verbatim(sourceLines(witness?.sources), INDENT + 2, style),
+    ...detail(undecided && `cannot be decided: ${undecided}`),
+    ...detail(nearest && `${other} ${some(nearest, 20)}`),
   ];
 }
 
@@ -79,6 +103,7 @@ export function auditText(
     section("Recoveries", audit.recoveries, recoveryLines, style),
     findingLines(audit, mostFindings, style),
     undecidedLines(audit.undecided, style),
+    ...doubtLines(audit, style),
     [verdictLine(audit, style)],
   );
 }
@@ -87,9 +112,32 @@ export function watchText(event: WatchEvent, style: Style): string {
   if (event.type === "recovery-line") return `recovery line: ${event.line.join(" ")}\n`;
   if (event.type === "useless")
     return `${style.yellow("useless:")} ${event.checkpoint}, as ${event.closedBy.message} from ${event.closedBy.from} to ${event.closedBy.to} closes a Z-cycle\n`;
-  if (event.type === "claim")
-    return `${style.red("broken:")} ${event.source === "label" ? "label" : "claim"} ${event.name}: ${event.witness.text}\n`;
+  if (event.type === "claim") {
+    const { source, name, witness } = event;
+    const told = `${style.red("broken:")} ${source === "label" ? "label" : "claim"} ${name}: ${witness.text}`;
+    return screen([told, ...verbatim(sourceLines(witness.sources), 2, style)]);
+  }
   if (event.type !== "end") return `${event.type}: ${event.process}\n`;
   const { audit, recoveryLine, useless } = event;
-  return `end: recovery line ${recoveryLine.join(" ")}, ${plural(useless, "useless checkpoint")}\n${audit.claims.length + audit.recoveries.length === 0 ? "no claim to check" : verdictLine(audit, style)}\n`;
+  const isIdle = audit.claims.length + audit.recoveries.length === 0 && audit.reasons.length === 1;
+  return screen([
+    `end: recovery line ${recoveryLine.join(" ")}, ${plural(useless, "useless checkpoint")}`,
+    ...section(
+      "Recoveries",
+      audit.recoveries.filter(({ holds }) => !holds),
+      recoveryLines,
+      style,
+    ),
+    ...doubtLines(audit, style).flat(),
+    isIdle ? "no claim to check" : verdictLine(audit, style),
+  ]);
+}
+
+/** The last line of a watch that is interrupted. With `judged`, all that had been written was read and judged. */
+export function stoppedText({ broken, judged }: { broken: number; judged: boolean }, style: Style): string {
+  if (broken > 0)
+    return `${style.red("FAIL:")} stopped before the closing audit, with ${plural(broken, "broken claim")}\n`;
+  return judged
+    ? "stopped before the closing audit, with no claim broken so far\n"
+    : `${style.yellow("UNDECIDED:")} stopped before all of the log was judged\n`;
 }

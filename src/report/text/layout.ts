@@ -22,6 +22,11 @@ export function wrap(text: string, indent: number, width: number, lead: string =
   return lead + lines.join(`\n${" ".repeat(indent)}`);
 }
 
+/** Lines that must stay as they are, such as a log's own. */
+export function verbatim(lines: readonly string[], indent: number, style: Style): string[] {
+  return lines.map((line) => `${" ".repeat(indent)}${style.cyan(line)}`);
+}
+
 /** Labelled values, with the values aligned. */
 export function fields(rows: readonly (readonly [label: string, value: string])[], style: Style): string[] {
   const indent = Math.max(...rows.map(([label]) => label.length)) + 4;

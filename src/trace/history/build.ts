@@ -1,19 +1,23 @@
-import type { Fragile, History, Logged, Restore } from "../model.js";
-import { ANY_RECEIVE, APPLICATION, NONE, RECEIVE, type Run, SEND, type Trace } from "../model.js";
+import { requireNoCycle } from "../link.js";
+import type { Checkpoints, Fragile, History, Logged, Restore } from "../model.js";
+import { ANY_RECEIVE, APPLICATION, NONE, RECEIVE, type Run, type Trace } from "../model.js";
 import { nameAt, ProcessNames } from "../names.js";
-import { type Place, type Problems, quote } from "../problems.js";
-import { ownerOf } from "../sorted.js";
+import { type Problems, quote } from "../problems.js";
+import { type Doubt, placeAt, type Spot } from "../provenance.js";
+import { firstAbove, ownerOf } from "../sorted.js";
+import { recoveriesOf } from "./recoveries.js";
+import { rematch } from "./rematch.js";
 import { viewOf } from "./view.js";
 
 interface Mark {
   readonly process: number;
-  readonly place: Place;
+  readonly at: Spot;
 }
 
 /** A crash or a restore, in the order of the input. */
 export type Incident = Mark & { readonly event: number; readonly name: string | undefined } & (
     | { readonly type: "crash"; readonly hard: boolean }
-    | { readonly type: "restore"; readonly checkpoint: number; readonly replayed: number | undefined }
+    | { readonly type: "restore"; readonly checkpoint: number | string; readonly replayed: number | undefined }
   );
 
 /** A log's records of crashes and storage, as a reader found them. Checkpoints go by their number on their process. */
@@ -21,15 +25,30 @@ export interface Marks {
   readonly incidents: readonly Incident[];
   readonly logs: readonly (Mark & Logged & { readonly peer: string; readonly message: string })[];
   readonly storage: readonly { readonly process: number; readonly checkpoint: number; readonly level: Fragile }[];
-  placeOf(event: number): Place;
+}
+
+export interface Listener {
+  readonly problems: Problems;
+  doubt(doubt: Doubt): void;
+  assume(text: string): void;
+  /** Other labels than the log's. `isGone` tells if a restore has undone one checkpoint by the time of a later one. */
+  relabel?(checkpoints: Checkpoints, isGone: (earlier: number, later: number) => boolean): Map<number, string>;
 }
 
 /** The trace that is left of the whole log, with its history. Throws with all that makes no sense. */
-export function survivingTrace(whole: Trace, marks: Marks | undefined, problems: Problems): Trace {
-  return marks ? viewOf(historyOf(whole, marks, problems)) : whole;
+export function survivingTrace(read: Trace, marks: Marks | undefined, listener: Listener): Trace {
+  const history = marks && historyOf(read, marks, listener);
+  const labels = listener.relabel?.(
+    read.checkpoints,
+    (earlier, later) =>
+      (history?.restores[history.droppedBy[earlier]]?.event ?? Number.NaN) < read.checkpoints.position[later],
+  );
+  const whole = labels ? { ...read, checkpoints: { ...read.checkpoints, labels } } : read;
+  return history ? viewOf({ ...history, whole }) : whole;
 }
 
-function historyOf(whole: Trace, marks: Marks, problems: Problems): History {
+function historyOf(whole: Trace, marks: Marks, listener: Listener): History {
+  const { problems } = listener;
   const { run, checkpoints } = whole;
   const { names, numbers } = recoveriesOf(run, marks.incidents, problems);
   const undoneBy = new Int32Array(run.kind.length).fill(NONE);
@@ -37,16 +56,23 @@ function historyOf(whole: Trace, marks: Marks, problems: Problems): History {
   const incidents = marks.incidents
     .map((incident, i) => ({ ...incident, recovery: numbers[i] }))
     .sort((a, b) => a.event - b.event);
+  const byLabel = new Map<string, number[]>();
+  for (const [c, label] of checkpoints.labels) {
+    const key = `${ownerOf(checkpoints.first, c)} ${label}`;
+    if (!byLabel.get(key)?.push(c)) byLabel.set(key, [c]);
+  }
   const restores: Restore[] = [];
   for (const incident of incidents) {
     if (incident.type !== "restore") continue;
-    const restore = undo(whole, incident, restores.length, undoneBy, droppedBy);
-    if (typeof restore === "string") problems.error(incident.place, restore);
+    const number = numberOf(whole, incident, byLabel, droppedBy, problems);
+    const restore =
+      typeof number === "string" ? number : undo(whole, incident, number, restores.length, undoneBy, droppedBy);
+    if (typeof restore === "string") problems.error(placeAt(incident.at), restore);
     else restores.push(restore);
   }
-  const receives = repeatedReceives(run);
-  if (restores.length > 0) requireDistinctNames(run, undoneBy, receives, marks, problems);
   problems.throwIfAny();
+  if (restores.length > 0) pairAcrossRollbacks(whole, restores, undoneBy, listener);
+  const receives = repeatedReceives(run);
   return {
     whole,
     recoveries: names,
@@ -67,80 +93,45 @@ function historyOf(whole: Trace, marks: Marks, problems: Problems): History {
   };
 }
 
-/** Records of one name are one recovery. Without a name, a crash starts a new one once all before it have restored. */
-function recoveriesOf(
-  run: Run,
-  incidents: readonly Incident[],
-  problems: Problems,
-): { names: string[]; numbers: number[] } {
-  const order = [...incidents.keys()];
-  const [timeOf, isRestore] = [
-    (i: number): number => run.time[incidents[i].event],
-    (i: number): number => Number(incidents[i].type === "restore"),
-  ];
-  const severalFiles = new Set(incidents.map(({ place }) => place.file)).size > 1;
-  if (run.timed) order.sort((a, b) => timeOf(a) - timeOf(b) || (severalFiles ? isRestore(a) - isRestore(b) : 0));
-  const crashes = incidents.filter(({ type }) => type === "crash");
-  const unnamed = incidents.find(({ name }) => name === undefined);
-  if (unnamed && crashes.length > 1 && !run.timed && severalFiles)
-    problems.fatal(unnamed.place, 'with no times, it is unknown which crash this goes with; give both one "name"');
-  const names: string[] = [];
-  const known = new Map<string, number>();
-  const numbers: number[] = [];
-  const down = new Set<number>();
-  let [current, crashed] = [NONE, false];
-  for (const i of order) {
-    const { name, type, process } = incidents[i];
-    const isNew =
-      name === undefined ? current === NONE || (type === "crash" && crashed && down.size === 0) : !known.has(name);
-    if (isNew) known.set(name ?? "", names.push(name ?? `recovery ${names.length + 1}`) - 1);
-    if (isNew) crashed = false;
-    if (isNew || name !== undefined) current = known.get(name ?? "") as number;
-    numbers[i] = current;
-    crashed ||= type === "crash";
-    down[type === "crash" ? "add" : "delete"](process);
-  }
-  if (!run.timed && severalFiles) return inProcessOrder(incidents, names, numbers, problems);
-  return { names, numbers };
-}
+type RestoreRecord = Extract<Incident, { type: "restore" }>;
 
-/** With no times, only each process's own order says which recovery came first. */
-function inProcessOrder(
-  incidents: readonly Incident[],
-  names: readonly string[],
-  numbers: readonly number[],
+/** The number of the checkpoint that is restored, or why there is none. A label means the last that stands with it. */
+function numberOf(
+  { run, checkpoints }: Trace,
+  { process, event, checkpoint: named, at }: RestoreRecord,
+  byLabel: ReadonlyMap<string, readonly number[]>,
+  droppedBy: Int32Array,
   problems: Problems,
-): { names: string[]; numbers: number[] } {
-  const waits = names.map(() => new Set<number>());
-  for (let i = 1; i < incidents.length; i++)
-    if (incidents[i].process === incidents[i - 1].process && numbers[i] !== numbers[i - 1])
-      waits[numbers[i]].add(numbers[i - 1]);
-  const order = new Set<number>();
-  while (order.size < names.length) {
-    const next = waits.findIndex((earlier, r) => !order.has(r) && [...earlier].every((each) => order.has(each)));
-    if (next < 0)
-      problems.fatal(
-        {},
-        "the processes take part in the recoveries in different orders; give overlapping ones one name",
-      );
-    order.add(next);
-  }
-  const list = [...order];
-  return { names: list.map((r) => names[r]), numbers: numbers.map((r) => list.indexOf(r)) };
+): number | string {
+  const { first, position } = checkpoints;
+  const last = firstAbove(position, event, first[process], first[process + 1] - 1) - 1;
+  const labelled = byLabel.get(`${process} ${named}`)?.findLast((c) => c <= last && droppedBy[c] === NONE);
+  const [name, index] = [run.processes[process], labelled === undefined ? 0 : labelled - first[process]];
+  if (byLabel.size === 0 && /^\d{1,9}$/.test(`${named}`)) return Number(named);
+  if (typeof named === "string")
+    return index > 0 ? index : `${name} restores ${quote(named)}, but by then it has no checkpoint with that label`;
+  const stands = first[process] + named <= last && droppedBy[first[process] + named] === NONE;
+  if (stands && index > 0 && index !== named)
+    problems.warn(
+      placeAt(at),
+      `took this for ${name}:${named}; for ${name}:${index}, which is labelled ${named}, write "label"`,
+    );
+  return stands || index === 0 ? named : index;
 }
 
 /** Marks what the restore takes back, or says why it cannot be. */
 function undo(
   { run, checkpoints }: Trace,
-  incident: Extract<Incident, { type: "restore" }> & { readonly recovery: number },
+  incident: RestoreRecord & { readonly recovery: number },
+  index: number,
   number: number,
   undoneBy: Int32Array,
   droppedBy: Int32Array,
 ): Restore | string {
   const { process, event, replayed, recovery } = incident;
-  const checkpoint = checkpoints.first[process] + incident.checkpoint;
+  const checkpoint = checkpoints.first[process] + index;
   const live = checkpoints.first[process + 1] - 1;
-  const opening = `${run.processes[process]} restores ${run.processes[process]}:${incident.checkpoint}`;
+  const opening = `${run.processes[process]} restores ${run.processes[process]}:${index}`;
   if (checkpoint >= live || checkpoints.position[checkpoint] > event)
     return `${opening}, which it has not taken by then; checkpoints count from 1 in the order of their records`;
   if (droppedBy[checkpoint] !== NONE)
@@ -167,27 +158,26 @@ function repeatedReceives({ kind, partner }: Run): Map<number, number[]> {
   return receives;
 }
 
-/** If two sends share a name and a restore undoes one of them or a receive, no one can say which was received. */
-function requireDistinctNames(
-  run: Run,
+function pairAcrossRollbacks(
+  { run, provenance }: Trace,
+  restores: readonly Restore[],
   undoneBy: Int32Array,
-  receives: ReadonlyMap<number, unknown>,
-  marks: Marks,
-  problems: Problems,
+  { problems, doubt, assume }: Listener,
 ): void {
-  if (run.repeats.length === 0) return;
-  const touched = new Set<string>();
-  const keyOf = (e: number): string => `${ownerOf(run.firstEvent, e)} ${run.peer[e]} ${nameAt(run.messageNames, e)}`;
-  const sends = [...run.kind.keys()].filter((e) => run.kind[e] === SEND);
-  for (const e of sends)
-    if (undoneBy[e] !== NONE || (undoneBy[run.partner[e]] ?? NONE) !== NONE || receives.has(e)) touched.add(keyOf(e));
-  for (const e of sends) {
-    if (run.repeats[e] !== 1 || !touched.has(keyOf(e))) continue;
-    problems.error(
-      marks.placeOf(e),
-      `${quote(nameAt(run.messageNames, e))} is sent again across a rollback, so which one is received cannot be decided; give a new send a new name, and log no send for a retransmission`,
-    );
-  }
+  const { unsure, presumed } = rematch(run, restores, undoneBy);
+  const spotsOf = (events: readonly number[]): Spot[] => events.flatMap((e) => provenance?.origins.event(e) ?? []);
+  if (presumed)
+    assume("where a name is sent again after a rollback, a receiver that has restored gets the new message");
+  if (unsure.length > 0)
+    doubt({
+      kind: "pairing",
+      sends: unsure,
+      at: spotsOf([unsure[0], run.partner[unsure[0]]]),
+      message: `${quote(nameAt(run.messageNames, unsure[0]))} is sent again after a rollback, and either send may be the one that is received`,
+      fix: "put the number of the restart in each message's name",
+    });
+  requireNoCycle(run, (e) => spotsOf([e]).map(placeAt)[0] ?? {}, problems);
+  problems.throwIfAny();
 }
 
 /** A log record stands for the first receive of its message that is neither logged yet nor undone by then. */
@@ -208,7 +198,7 @@ function loggedReceives(
     }
   }
   let warned = false;
-  for (const { process, peer, message, time, position, place } of logs) {
+  for (const { process, peer, message, time, position, at } of logs) {
     const candidates = byName.get(`${process} ${names.find(peer)} ${message}`);
     const receive = candidates?.find((e) => !logged.has(e) && (undoneAt(e) ?? position) >= position);
     // A record with no time is taken to be as late as the next event.
@@ -216,7 +206,7 @@ function loggedReceives(
     if (receive !== undefined) logged.set(receive, { time: when, position });
     if (candidates || warned) continue;
     warned = true;
-    problems.warn(place, `${run.processes[process]} logs ${quote(message)} from ${peer}, but never receives it`);
+    problems.warn(placeAt(at), `${run.processes[process]} logs ${quote(message)} from ${peer}, but never receives it`);
   }
   return logged;
 }

@@ -1,11 +1,11 @@
 import { isUtf8 } from "node:buffer";
-import { type Problems, quote } from "../trace/problems.js";
+import { type Problems, quote } from "../../trace/problems.js";
 
 // Bytes 0x80 to 0x9f. Some Node releases decode Windows-1252 as Latin-1, which lacks these.
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 const NOT_TEXT: readonly (readonly [start: string, what: string])[] = [
-  ["\x1f\x8b", "a gzip file; unpack it, or pipe it in with gzip -dc FILE | cutline ... -"],
+  ["\x1f\x8b", "a gzip file; unpack it"],
   ["PK\x03\x04", "a zip archive or an office document; save the text on its own"],
   ["%PDF-", "a PDF; save the text on its own"],
   ["{\\rtf", "rich text; save it as plain text"],
@@ -66,7 +66,7 @@ export class Decoder {
     const utf16 = utf16Order(head);
     if (utf16) this.utf16 = new TextDecoder(utf16);
     const text = utf16 ? new TextDecoder(utf16).decode(head) : raw;
-    const odd = [...text].filter((c) => c < " " && !"\t\n\r\f\x1a".includes(c));
+    const odd = [...text].filter((c) => c < " " && !"\t\n\r\f\x1a\x1b\x07\b".includes(c));
     if (odd.includes("\0") || odd.length > 4 + text.length / 16) {
       this.problems.fatal({ line: 1, column: 1 }, "this is a binary file; give a text file");
     }

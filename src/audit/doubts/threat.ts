@@ -1,0 +1,109 @@
+import type { Witness, WitnessMessage } from "../../analysis/witness/types.js";
+import { NONE, SEND, type Trace } from "../../trace/model.js";
+import { nameAt, ProcessNames } from "../../trace/names.js";
+import { compareSpots, NAMELESS, type Provenance, type Spot } from "../../trace/provenance.js";
+import { absentFrom, type Labelled, unstated, wholeOf } from "../labels.js";
+import type { ClaimResult, RecoveryResult } from "../result.js";
+
+/** A decided claim. `members` has, by process, the number of its checkpoint, which is infinite for a live state. */
+export interface Judged extends ClaimResult {
+  readonly members: ReadonlyMap<number, number>;
+}
+
+/** A doubt, with the test of whether it could change a verdict. A test may give the lines that show how. */
+export interface Threat {
+  readonly kind: string;
+  readonly message: string;
+  readonly fix: string;
+  readonly at?: readonly Spot[];
+  /** There may be a snapshot or a recovery that the audit has not seen at all. */
+  readonly hides?: boolean;
+  claim?(claim: Judged): boolean | readonly Spot[];
+  recovery?(recovery: RecoveryResult): boolean;
+}
+
+/** One more checkpoint could change it. */
+export const isOpenToCheckpoints = ({ holds, witness }: ClaimResult): boolean =>
+  holds === true || witness?.kind !== "messages";
+
+/** Whether the witness falls if these of its messages do. Orphans stand each on its own, while a path needs them all. */
+export function restsOn(witness: Witness | null, test: (message: WitnessMessage) => boolean): boolean {
+  if (witness === null || witness.messages.length === 0) return false;
+  if (witness.kind === "channel-state") return witness.extra.length === 0 && witness.missing.every(test);
+  return witness.kind === "messages" ? witness.messages.every(test) : witness.messages.some(test);
+}
+
+/** What the tests need to know of a log. */
+export class Case {
+  readonly whole: Trace;
+  readonly names: ProcessNames;
+  /** Snapshots by label that lack some process. */
+  readonly incomplete: readonly (Labelled & { readonly absent: readonly number[] })[];
+
+  constructor(
+    readonly trace: Trace,
+    readonly provenance: Provenance,
+  ) {
+    this.whole = wholeOf(trace);
+    this.names = new ProcessNames(trace.run.processes);
+    this.incomplete = unstated(trace)
+      .map((snapshot) => ({ ...snapshot, absent: absentFrom(trace, snapshot.members) }))
+      .filter(({ absent }) => absent.length > 0);
+  }
+
+  sendOf({ from, sendEvent }: WitnessMessage): number {
+    return this.whole.run.firstEvent[this.names.find(from)] + sendEvent - 1;
+  }
+
+  /** It fails by an orphan that no further send or receive could explain away. */
+  hasFirmOrphan({ witness }: ClaimResult): boolean {
+    if (witness?.kind === "vectors") return true;
+    return (
+      witness?.kind === "messages" && witness.messages.some((each) => each.role === "orphan" && this.isUnique(each))
+    );
+  }
+
+  /** It names its checkpoints by number, which one that was missed would change. */
+  isNumbered({ source }: ClaimResult): boolean {
+    return source === "record" || this.provenance.labelledByOrder;
+  }
+
+  /** False if the line is in a log with records of other processes only. */
+  mayBeOf({ file }: Spot, process: number): boolean {
+    return this.provenance.origins.writers?.get(file.log)?.has(process) ?? true;
+  }
+
+  /** Whether the line may stand on that side of the claim's checkpoint of the process. */
+  mayStand(line: Spot, side: "before" | "after", { members }: Judged, process: number): boolean {
+    const index = members.get(process);
+    if (index === 0 || index === Number.POSITIVE_INFINITY) return (index === 0) === (side === "after");
+    const checkpoint = index === undefined ? undefined : this.provenance.origins.checkpoint(process, index);
+    const order = checkpoint && compareSpots(line, checkpoint);
+    return order === undefined || (side === "before" ? order <= 0 : order >= 0);
+  }
+
+  private isUnique(message: WitnessMessage): boolean {
+    const { run } = this.whole;
+    if (message.message === NAMELESS || message.occurrence !== undefined) return false;
+    if (run.repeats.length === 0) return true;
+    const send = this.sendOf(message);
+    const end = run.firstEvent[this.names.find(message.from) + 1];
+    for (let e = send + 1; e < end; e++)
+      if (run.repeats[e] === 1 && run.peer[e] === run.peer[send] && nameAt(run.messageNames, e) === message.message)
+        return false;
+    return true;
+  }
+
+  /** The application's sends with no receive that stands. */
+  unreceived(): number[] {
+    const { kind, partner } = this.whole.run;
+    const { history } = this.trace;
+    const sends: number[] = [];
+    for (let e = 0; e < kind.length; e++) {
+      if (kind[e] !== SEND) continue;
+      if (partner[e] === NONE || (history && this.trace.run.kind[e] === SEND && this.trace.run.partner[e] === NONE))
+        sends.push(e);
+    }
+    return sends;
+  }
+}

@@ -1,0 +1,77 @@
+import type { InputFile, InputSpot } from "../files/input-file.js";
+import type { Intake } from "../intake.js";
+import type { LineSink } from "../reader.js";
+
+/** Formats whose records span lines are held whole. */
+const MOST_MEGABYTES = 200;
+
+/** The lines of one log, or of one container in it. */
+export class Passage {
+  readonly texts: string[] = [];
+  private readonly files: InputFile[] = [];
+  private readonly numbers: number[] = [];
+
+  constructor(readonly name: string) {}
+
+  add({ file, line }: InputSpot, text: string): void {
+    this.texts.push(text);
+    this.files.push(file);
+    this.numbers.push(line);
+  }
+
+  spot(index: number): InputSpot {
+    const within = Math.min(index, this.files.length - 1);
+    return { file: this.files[within], line: this.numbers[within] };
+  }
+}
+
+/** Gathers logs whole, with their rotated parts joined. */
+export class Passages {
+  private readonly logs = new Map<string, { whole: Passage; containers: Map<string, Passage> }>();
+
+  constructor(private readonly intake: Intake) {}
+
+  open(file: InputFile): LineSink {
+    const log = this.logs.get(file.log) ?? { whole: new Passage(file.log), containers: new Map<string, Passage>() };
+    this.logs.set(file.log, log);
+    let size = 0;
+    return {
+      line: (line) => {
+        size += line.raw.length;
+        if (size > MOST_MEGABYTES * 1e6)
+          this.intake.problems.fatal(
+            { file: file.name },
+            `the file is past this format's limit of ${MOST_MEGABYTES} MB; an event log may be larger`,
+          );
+        const body = line.body.trimEnd().normalize();
+        const { container, prefixes } = line;
+        log.whole.add(line, / std(out|err) [FP] $/.test(prefixes[0]) ? body : prefixes[0] + body);
+        if (container === undefined) return;
+        if (!log.containers.has(container)) log.containers.set(container, new Passage(container));
+        log.containers.get(container)?.add(line, body);
+      },
+    };
+  }
+
+  /** A log is parted by container if lines with records have such a prefix, unless the user's pattern reads it. */
+  finish(isRecord: (text: string) => boolean, pattern: RegExp | undefined): Passage[] {
+    const readsPrefix = /\\\||\[\|\]|pod\\?\//.test(pattern?.source ?? "");
+    return [...this.logs.values()].flatMap(({ whole, containers }) =>
+      !readsPrefix && [...containers.values()].some(({ texts }) => texts.some(isRecord))
+        ? [...containers.values()]
+        : whole.texts.length > 0
+          ? whole
+          : [],
+    );
+  }
+}
+
+/** The index of the line at each of a rising series of offsets, in linear time overall. */
+export function lineCounter(text: string, firstLine = 0): (offset: number) => number {
+  let line = firstLine;
+  let next = text.indexOf("\n");
+  return (offset) => {
+    for (; next >= 0 && next < offset; next = text.indexOf("\n", next + 1)) line++;
+    return line;
+  };
+}

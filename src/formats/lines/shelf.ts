@@ -1,0 +1,72 @@
+import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
+import { firstAbove } from "../../trace/sorted.js";
+
+const SMALLEST_PACKED = 1 << 15;
+const FASTEST = { params: { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 } };
+const BATCH = 4096;
+/** Enough for a witness that goes back and forth in a log. */
+const MOST_UNPACKED = 4;
+
+interface Block {
+  readonly bytes: Buffer;
+  readonly packed: boolean;
+  readonly separator: string;
+}
+
+/**
+ * Numbered lines in compressed blocks, at about a tenth of their size. Keeping them, and not reading the file again,
+ * also serves a pipe, or a file that has changed since.
+ */
+export class Shelf {
+  private readonly firsts: number[] = [];
+  private readonly blocks: Block[] = [];
+  private readonly unpacked = new Map<number, string[]>();
+
+  put(bytes: Buffer, first: number, separator: string): void {
+    const packed = bytes.length >= SMALLEST_PACKED;
+    // The copy lets go of the larger buffer that zlib returns a part of.
+    this.blocks.push({ bytes: Buffer.from(packed ? brotliCompressSync(bytes, FASTEST) : bytes), packed, separator });
+    this.firsts.push(first);
+  }
+
+  at(line: number): string {
+    // A line whose carriage return ended one block has its line feed at the start of the next.
+    const last = firstAbove(this.firsts, line) - 1;
+    return this.lineIn(last, line) || this.lineIn(last - 1, line);
+  }
+
+  private lineIn(index: number, line: number): string {
+    if (index < 0) return "";
+    let lines = this.unpacked.get(index);
+    if (lines === undefined) {
+      const { bytes, packed, separator } = this.blocks[index];
+      lines = (packed ? brotliDecompressSync(bytes) : bytes).toString().split(separator);
+      if (this.unpacked.size === MOST_UNPACKED) this.unpacked.delete(this.unpacked.keys().next().value as number);
+      this.unpacked.set(index, lines);
+    }
+    return lines[line - this.firsts[index]] ?? "";
+  }
+}
+
+/** Short texts under rising numbers, kept on a shelf. A number that was passed over has the empty text. */
+export class TextList {
+  private readonly shelf = new Shelf();
+  private first = 0;
+  private batch: string[] = [];
+
+  get size(): number {
+    return this.first + this.batch.length;
+  }
+
+  set(index: number, text: string): void {
+    if (index - this.first >= BATCH) {
+      if (this.batch.length > 0) this.shelf.put(Buffer.from(this.batch.join("\n")), this.first, "\n");
+      [this.first, this.batch] = [index, []];
+    }
+    this.batch[index - this.first] = text.includes("\n") ? text.replaceAll("\n", " ") : text;
+  }
+
+  at(index: number): string {
+    return index >= this.first ? (this.batch[index - this.first] ?? "") : this.shelf.at(index);
+  }
+}

@@ -1,0 +1,90 @@
+/** Finds what may be a vector clock, anywhere in a line. */
+export const CLOCK = /\{\s*\\?"[^"\n]{1,1000}"\s*:\s*\d+\s*[,}]/;
+const OBJECT = /\{\s*\\?"[^{}\n]*\d\s*\}/g;
+const ARRAY_LINE = /^\s*(?:(\d{10,19}) )?(\S+)[ \t]+(\[\s*\d+(?:[\s,]+\d+)+\s*\])[ \t]*(.*)$/;
+const MOST_TRIES = 20;
+
+export type Clock = ReadonlyMap<string, number>;
+
+/** A line with a host's name and then its clock. */
+export interface ClockLine {
+  readonly host: string;
+  readonly clock: string;
+  readonly before: string;
+  readonly after: string;
+}
+
+/** An array's entries are under their places, from 0, until it is known whose they are. */
+export function parseClock(written: string): Clock | undefined {
+  const array = /^\s*[[(<]?\s*(\d+(?:[\s,;]+\d+)*)[\s,;]*[\])>]?\s*$/.exec(written);
+  try {
+    const entries = array
+      ? array[1].split(/[\s,;]+/).map((count, i): [string, number] => [`#${i}`, Number(count)])
+      : Object.entries<number>(JSON.parse(written.replaceAll('\\"', '"')));
+    return entries.every(([, count]) => Number.isSafeInteger(count) && count >= 0) ? new Map(entries) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A clock always counts its own host, which tells it from other JSON and finds the host amid other text. */
+export function clockOn(line: string): ClockLine | undefined {
+  if (!line.includes("{")) return undefined;
+  let tries = 0;
+  for (const { 0: clock, index } of line.matchAll(OBJECT)) {
+    const opening = line.slice(0, index).replace(/[\]):]?[ \t]{0,40}$/, "");
+    const word = /\S{0,1000}$/.exec(opening.slice(-1000))?.[0] ?? "";
+    let host = word !== "" && (clock.includes(`"${word}"`) || clock.includes(`"${word}\\"`)) ? word : "";
+    for (const name of host === "" && !word.endsWith('"') ? (parseClock(clock)?.keys() ?? []) : [])
+      if (name.length > host.length && opening.endsWith(name)) host = name;
+    if (host !== "")
+      return { host, clock, before: opening.slice(0, -host.length), after: line.slice(index + clock.length).trim() };
+    if (++tries === MOST_TRIES) break;
+  }
+  return undefined;
+}
+
+export function arrayClockOn(line: string): ClockLine | undefined {
+  const [, time, host, clock, after] = ARRAY_LINE.exec(line) ?? [];
+  return host === undefined ? undefined : { host, clock, before: time ?? "", after };
+}
+
+/**
+ * The host of each place in an array: by the numbers in the hosts' names, or else as the place that counts a host's
+ * events and in which no other host is ever ahead of it. Undefined if that does not single one out.
+ */
+export function hostsByPlace(
+  entries: readonly { readonly host: string; readonly clock: Clock }[],
+): Map<string, string> | undefined {
+  const counts = new Map<string, Map<string, number[]>>();
+  const most = new Map<string, number>();
+  for (const { host, clock } of entries) {
+    const own = counts.get(host) ?? new Map<string, number[]>();
+    counts.set(host, own);
+    for (const [place, count] of clock) {
+      if (!own.get(place)?.push(count)) own.set(place, [count]);
+      most.set(place, Math.max(count, most.get(place) ?? 0));
+    }
+  }
+  const hosts = [...counts.keys()];
+  const ticks = (host: string, place: string): boolean => counts.get(host)?.get(place)?.includes(0) === false;
+  const isOwn = (host: string, place: string): boolean => {
+    const list = counts.get(host)?.get(place) ?? [];
+    return ticks(host, place) && list.includes(most.get(place) ?? 0) && new Set(list).size === list.length;
+  };
+  const byNumber = (base: number): string[] => hosts.map((host) => `#${Number(/(\d+)\D*$/.exec(host)?.[1]) - base}`);
+  const possible = hosts.map((host) => [...most.keys()].filter((place) => isOwn(host, place)));
+  // A host with one possible place takes it from all the others.
+  for (let round = 0; round < hosts.length && possible.some(({ length }) => length > 1); round++) {
+    const taken = new Set(possible.flatMap((places) => (places.length === 1 ? places : [])));
+    for (const [i, places] of possible.entries())
+      if (places.length > 1) possible[i] = places.filter((place) => !taken.has(place));
+  }
+  const byCounts = possible.map((places) => (places.length === 1 ? places[0] : ""));
+  const fits = (places: readonly string[], test: typeof ticks): boolean =>
+    new Set(places).size === hosts.length && places.every((place, i) => test(hosts[i], place));
+  const places =
+    [byNumber(0), byNumber(1), byCounts].find((each) => fits(each, isOwn)) ??
+    [byNumber(0), byNumber(1)].find((each) => fits(each, ticks));
+  return places && new Map(places.map((place, i) => [place, hosts[i]]));
+}
