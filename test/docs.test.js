@@ -30,6 +30,11 @@ function userFolder() {
   };
 }
 
+const LOGGERS = [
+  ["python", "main.py", "python3"],
+  ["go", "main.go", "go", "run"],
+];
+
 describe.each(pages)("%s", (page) => {
   for (const [i, block] of blocks(page, "console").entries()) {
     test(`console example ${i + 1}`, () => {
@@ -52,6 +57,19 @@ describe.each(pages)("%s", (page) => {
       const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "-e", block], userFolder());
       expect(stdout + stderr).toBe([...block.matchAll(/; \/\/ (.*)/g)].map((match) => `${match[1]}\n`).join(""));
     });
+  }
+
+  for (const [language, file, ...command] of LOGGERS) {
+    const isMissing = spawnSync(command[0], ["--help"]).error !== undefined && process.env.CI !== "true";
+    for (const block of page === "docs/audit.md" ? blocks(page, language) : [])
+      test.skipIf(isMissing)(`the ${language} program writes a log with an orphan`, () => {
+        const cwd = scratch({ [file]: block });
+        expect(spawnSync(command[0], [...command.slice(1), file], { cwd, encoding: "utf8" }).stderr).toBe("");
+        expect(cutline(["audit", "run.jsonl", "--json"], { cwd }).json()).toMatchObject({
+          outcome: "fail",
+          claims: [{ witness: { messages: [{ message: "m1", role: "orphan" }] } }],
+        });
+      });
   }
 
   test("links lead somewhere", () => {

@@ -10,6 +10,7 @@ export interface Field {
 
 /** Spaces of any kind, stray byte-order marks and the DOS end-of-file character. */
 export function trim(text: string): string {
+  if (!text.includes("\x1a") && !text.includes("\u200b")) return text.trim();
   return text.replaceAll("\x1a", " ").replaceAll("\u200b", " ").trim();
 }
 

@@ -9,6 +9,17 @@ import { type Gist, LOSES, MESSAGE_NOUNS, PROTOCOL, RECEIVES, SENDS } from "./wo
 
 export const READ_OR_IGNORE = "add a pattern or a type for such lines, or name them with ignore: in a mapping";
 
+const [FROM, TO] = ["\\b(?:from|peer|sender|src)\\b|<-", "\\b(?:to|peer|dest)\\b|->"].map(
+  (words) => new RegExp(`(?:${words})\\s*\\[?\\s*((?:node |process |peer )?[^\\s,;\\])}]+)`, "g"),
+);
+
+function leadOf(text: string, number: string): string | undefined {
+  const led =
+    /^\d+$/.test(number) &&
+    text.match(/(?:[a-z]{1,30}[\s=:"#]{1,4}|#)\d+\b(?![.:]\d)/gi)?.find((each) => /\d+$/.exec(each)?.[0] === number);
+  return led ? (/[a-z]+/i.exec(led)?.[0].toLowerCase() ?? "#") : undefined;
+}
+
 /** Finds the skipped lines that may be the end of a message. */
 export class SkippedMessages {
   private readonly threats: Threat[] = [];
@@ -16,6 +27,8 @@ export class SkippedMessages {
   /** By name, the sends that a restore undid although a receive is paired with them. */
   private readonly undone = new Map<string, number>();
   private readonly names = new Set<string>();
+  /** The words that stand before a number that is a message's name, as `order` does in `sent order 18`. */
+  private readonly leads = new Set<string>();
   private readonly shapes = new Set<string>();
   /** The first line with each name that looks like a message's and is none. */
   private readonly unknown = new Map<string, Skipped>();
@@ -33,6 +46,11 @@ export class SkippedMessages {
     for (let e = 0; e < run.kind.length; e++) if (run.kind[e] & ANY_SEND) this.names.add(nameAt(run.messageNames, e));
     for (const receive of known.trace.orphans ?? [])
       this.undone.set(nameAt(run.messageNames, receive), run.partner[receive]);
+    for (const [name, [send]] of [...this.unreceived].slice(0, 50)) {
+      const origin = known.provenance.origins.event(send);
+      const lead = origin && leadOf(origin.file.textAt(origin.line), name);
+      if (lead) this.leads.add(lead);
+    }
     for (const name of this.names) if (this.shapes.size < 100 && /^\D+\d/.test(name)) this.shapes.add(shapeOf(name));
     const asked = new Map<string, boolean>();
     this.isProcess = (word) => {
@@ -49,24 +67,26 @@ export class SkippedMessages {
     const { tokens, prose } = gist;
     if (LOSES.test(prose) && !RECEIVES.test(prose)) return;
     const [sends, receives, isProtocol] = [SENDS, RECEIVES, PROTOCOL].map((words) => words.test(prose));
-    const namesAfter = (words: string): boolean =>
-      [...prose.matchAll(new RegExp(`(?:${words})\\s*\\[?\\s*((?:node |process |peer )?[^\\s,;\\])}]+)`, "g"))].some(
-        ([, word]) => this.isProcess(word),
-      );
-    const [from, to] = [namesAfter("\\bfrom|\\bpeer|\\bsender|\\bsrc|<-"), namesAfter("\\bto|\\bpeer|\\bdest|->")];
+    const namesAfter = (words: RegExp): boolean =>
+      prose.search(words) >= 0 && [...prose.matchAll(words)].some(([, word]) => this.isProcess(word));
+    const [from, to] = [namesAfter(FROM), namesAfter(TO)];
     // A bare number is a message's name only among words that speak of messages.
     const speaksOfMessages =
       !isProtocol && (from || (receives && MESSAGE_NOUNS.test(prose)) || (receives && tokens.length < 6));
     const isName = (token: string): boolean =>
-      token !== NAMELESS && (/\D/.test(token) || speaksOfMessages || (to && sends));
-    const named = [...new Set(tokens)].filter((token) => this.names.has(token) && isName(token));
-    if (receives || !sends)
+      token !== NAMELESS &&
+      (/\D/.test(token) ||
+        speaksOfMessages ||
+        (to && sends) ||
+        (!isProtocol && this.leads.has(leadOf(line.text, token) ?? "")));
+    const named = tokens.filter((token) => isName(token) && this.names.has(token));
+    if (receives || from || !(sends && to))
       for (const name of named)
         for (const send of this.unreceived.get(name)?.slice(0, 20) ?? []) this.missedReceive(line, send);
     for (const name of sends || !receives ? named : []) this.missedResend(line, name);
     if (named.length > 0) return;
 
-    for (const token of new Set(tokens)) {
+    for (const token of new Set(tokens.filter((each) => /^\D+\d/.test(each)))) {
       if (!this.shapes.has(shapeOf(token)) || this.names.has(token) || this.known.names.find(token) !== NONE) continue;
       const first = this.unknown.get(token);
       if (first === undefined) this.unknown.set(token, line);

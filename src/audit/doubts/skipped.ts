@@ -37,7 +37,7 @@ class SkippedStates {
   look(line: Skipped, { tokens, prose }: Gist): void {
     const { known } = this;
     const [saves, isOfState] = [SAVES.test(prose), STATE_NOUNS.test(prose)];
-    if (NOT_KEPT.test(prose)) return;
+    if (!(saves || this.incomplete.size > 0 || RESTORES.test(prose)) || NOT_KEPT.test(prose)) return;
     // A bare number is a label only right after a word for one.
     const numbers = [
       ...prose.matchAll(/\b(?:snap\w*|checkpoint\w*|ckpt|label|round|epoch|sav\w+)\W*(?:id|no|number)?\W*(\d+)\b/g),

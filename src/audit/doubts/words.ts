@@ -10,14 +10,15 @@ const TIMES = /\d{4}[-/]\d\d[-/]\d\d[ T]?|\d\d?:\d\d:\d\d(?:[.,]\d+)?Z?/g;
 
 export function gistOf(line: string): Gist {
   const text = line.replace(TIMES, " ");
-  const pieces = text.split(/[\s"'`()[\]{},;=<>|]+/).filter((piece) => piece !== "");
-  const tokens = pieces.flatMap((piece) => {
-    if (/^\w+$/.test(piece)) return piece;
+  const tokens: string[] = [];
+  for (const piece of text.match(/[^\s"'`()[\]{},;=<>|]+/g) ?? []) {
+    tokens.push(piece);
+    if (!/\W/.test(piece)) continue;
     const bare = piece.replace(/^[:#@]+|[.:!?]+$/g, "");
     // The parts of an address or a decimal are no names.
-    return /^[\d.:]+$/.test(bare) ? [piece, bare] : [piece, bare, ...bare.split(/[:./]+|->/)];
-  });
-  const prose = text.replace(/(?<=\p{Ll})(?=\p{Lu})|[_"':=]+/gu, " ").toLowerCase();
+    tokens.push(bare, ...(/^[\d.:]+$/.test(bare) ? [] : bare.split(/[:./]+|(?=#)/)));
+  }
+  const prose = text.replace(/([a-z])(?=[A-Z])|[_"':=]+/g, "$1 ").toLowerCase();
   return { tokens, prose };
 }
 

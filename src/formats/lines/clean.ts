@@ -37,6 +37,7 @@ function dockerLine(text: string): { log: string; stream: string; time?: string 
 export function unwrapped(raw: string): Omit<Line, "file" | "line" | "whole"> & { stream?: string; partial?: boolean } {
   const text = withoutColour(raw);
   const docker = dockerLine(text);
+  if (docker === undefined && text.startsWith("{")) return { raw, body: text, prefixes: NO_PREFIX };
   if (docker) {
     const { log, stream, time } = docker;
     const body = withoutColour(log.replace(/\r?\n$/, ""));

@@ -66,7 +66,7 @@ export class JsonLines {
   }
 
   private take(text: string, at: Line, whole: boolean): void {
-    const value = /^(\[\s*)?\{.*[\]}],?$/s.test(text) ? tryJson(text.replace(/,$/, "")) : undefined;
+    const value = /^(\[\s*)?\{/.test(text) ? tryJson(text.endsWith(",") ? text.slice(0, -1) : text) : undefined;
     if (value !== undefined) {
       for (const item of Array.isArray(value) ? value : [value]) {
         const own = item === value ? text : JSON.stringify(item);

@@ -187,10 +187,12 @@ export class RecordReader {
 
   private timeOf(fields: Fields, at: Context, process: string, isEvent: boolean): Pick<LogRecord, "time" | "stamp"> {
     const value = fields.time ?? fields.ts ?? fields.timestamp ?? fields["@timestamp"] ?? fields.asctime ?? at.time;
+    if (typeof value === "number" && this.times.numeric && Math.abs(value) < 1e15) return { time: value };
     const written = typeof value === "object" && value !== null ? JSON.stringify(value) : trim(`${value ?? ""}`);
     if (written === "") return { time: Number.NaN };
     const time = this.times.read(typeof value === "number" ? value : written, process);
-    if (typeof time === "number") return { time, stamp: time === value ? undefined : written };
+    if (typeof time === "number")
+      return { time, stamp: time === Number(written) && written.length < 16 ? undefined : written };
     if (isEvent) this.intake.warnOnce(placeAt(at), `${time}; no times are used, and order comes from the file`, "time");
     this.badTimes ||= isEvent;
     return { time: Number.NaN, stamp: written.slice(0, 100) };
