@@ -40,6 +40,21 @@ export function logs() {
   }
 }
 
+export function places() {
+  const { path } = eventLog("places", 100, 4750, "periodic:500", true);
+  const [bare, kept] = inTurns(
+    9,
+    ...[["bare"], []].map((more) => () => node([here("places.js"), path, ...more], { memory: true })),
+  );
+  const [time, memory] = ["seconds", "megabytes"].map((measure) => kept[measure] / bare[measure]);
+  row(
+    "keeping the text of that log, for witnesses to quote",
+    `${figure(time)} times the time and ${figure(memory)} times the memory of an audit without it (${figure(kept.megabytes)} MB)`,
+    "1.15 times each",
+    time <= 1.15 && memory <= 1.15,
+  );
+}
+
 export function live() {
   for (const [processes, scheme, labelled, title] of [
     [10, "periodic:500", true, "labelled snapshots"],

@@ -192,7 +192,7 @@ export class RecordReader {
     if (written === "") return { time: Number.NaN };
     const time = this.times.read(typeof value === "number" ? value : written, process);
     if (typeof time === "number")
-      return { time, stamp: time === Number(written) && written.length < 16 ? undefined : written };
+      return { time, stamp: `${time}` === written ? undefined : written };
     if (isEvent) this.intake.warnOnce(placeAt(at), `${time}; no times are used, and order comes from the file`, "time");
     this.badTimes ||= isEvent;
     return { time: Number.NaN, stamp: written.slice(0, 100) };

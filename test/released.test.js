@@ -1,0 +1,30 @@
+// Files that the release of format 1 wrote, and what it printed for them.
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { cutline, ROOT, scratch } from "./support/cli.js";
+
+const RELEASED = join(ROOT, "test/released");
+const results = readFileSync(join(RELEASED, "results.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
+
+test.each(results)(
+  "$args gives every key and value that it gave",
+  ({ args, status, json: { findingTotals, ...json } }) => {
+    const now = cutline([...args, "--json"], { cwd: RELEASED });
+    expect(now.status).toBe(status);
+    expect(now.json()).toMatchObject({ ...json, findingTotals: expect.arrayContaining(findingTotals) });
+  },
+);
+
+test("a batch that it began resumes, and merges with a new shard", () => {
+  const cwd = scratch();
+  cpSync(join(RELEASED, "batch"), join(cwd, "old"), { recursive: true });
+  const batch = (...more) =>
+    cutline(["batch", "--runs", "4", "--processes", "3", "--messages", "3", ...more], { cwd }).status;
+  expect([batch("--shard", "1/2", "--out", "old"), batch("--shard", "2/2", "--out", "new")]).toEqual([0, 0]);
+  expect(cutline(["merge", "old", "new", "--out", "all"], { cwd }).status).toBe(0);
+  const merged = readFileSync(join(cwd, "all/runs.jsonl"), "utf8").trim().split("\n");
+  expect(merged).toHaveLength(4);
+  for (const run of readFileSync(join(RELEASED, "batch/runs.jsonl"), "utf8").trim().split("\n"))
+    expect(merged).toContain(run);
+});
