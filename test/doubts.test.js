@@ -40,6 +40,21 @@ test.each([
     `${OPENING}; a sends 4 to b; b handles 4 from a; b saves s1`,
     "undecided skipped",
   ],
+  [
+    "a receive that mentions a marker",
+    `${OPENING}; a sends 4 to b; b took 4 from a before the marker; b saves s1`,
+    "undecided skipped",
+  ],
+  ["a marker with a message's number", `${OPENING}; a sends 1 to b; b got marker 1 from a; b saves s1`, "pass"],
+  [
+    "a receive that names only its sender",
+    `${OPENING}; a sends m1 to b; b drained the queue from a; b saves s1`,
+    "undecided skipped",
+  ],
+  ["lines at the start and the end", `b is ready to receive from a; ${GOOD}; a sent 1 to b in total`, "pass"],
+  ["a stack trace", `${GOOD}; at shop.Snapshot.restoreCheckpoint(Snapshot.java:42)`, "pass"],
+  ["two runs in one log", `${GOOD}; ${GOOD}`, "undecided name"],
+  ["a snapshot that is saved twice", `${GOOD}; a saves s1; b saves s1`, "fail"],
   ["both ends of a message skipped", `${OPENING}; a hands over m7; b is given m7; b saves s1`, "undecided skipped"],
   [
     "both ends skipped, with no name",

@@ -1,9 +1,12 @@
-import { findingLimit, runFindingRules } from "../analysis/findings/findings.js";
+import { findingLimit, NO_VALUE, runFindingRules } from "../analysis/findings/findings.js";
 import type { ClaimFacts } from "../analysis/findings/subjects.js";
 import { zGraphOf } from "../analysis/graph/z-graph.js";
 import { measure } from "../analysis/metrics.js";
-import { type Rules, SEVERITIES, type Severity } from "../rules/rule.js";
+import { valueIn } from "../rules/facts.js";
+import { type FactRef, type FindingRule, factsRead, type Rules, SEVERITIES, type Severity } from "../rules/rule.js";
+import { amountOf } from "../trace/amount.js";
 import { CHECKS, type Check } from "../trace/claims.js";
+import { type Conserved, conservedNames, keyOf } from "../trace/contents.js";
 import { caveatsOf } from "../trace/evidence.js";
 import { RECEIVE, sourceName, type Trace } from "../trace/model.js";
 import { findCheckpoint, ProcessNames } from "../trace/names.js";
@@ -17,6 +20,7 @@ import { loneLabels, wholeOf } from "./labels.js";
 import { judgeRecoveries } from "./recoveries/judge.js";
 import type { Audit, ClaimResult } from "./result.js";
 import { located } from "./sources.js";
+import { StateJudge } from "./state/judge.js";
 
 export const THRESHOLDS = [...SEVERITIES, "never"] as const;
 
@@ -27,6 +31,10 @@ export interface AuditOptions {
   readonly maxFindings?: number;
   /** Checks that must be made. One that the log cannot support leaves the audit undecided. */
   readonly require?: readonly Check[];
+  /** A saved value and the one that messages carry it as, such as `balance,amount`. Every snapshot must add up. */
+  readonly conserve?: string;
+  /** Their sum. By default it is what the processes start with, or else all snapshots must agree. */
+  readonly total?: number | string;
 }
 
 export function failsAudit(severity: Severity, failOn: AuditOptions["failOn"] = "error"): boolean {
@@ -40,17 +48,34 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
   checkOptions(options);
   if (trace.otherRuns?.length)
     throw new InputError("the input holds several runs, and an audit of one must not pass for all; choose with --run");
-  const judged = await judgeClaims(trace, rules, required.has("complete"));
+  const conserved = conservedIn(trace, options);
+  const reads = (rule: FindingRule, test: (ref: FactRef) => unknown): boolean => factsRead(rule.comparisons).some(test);
+  const isOfSums = (rule: FindingRule): boolean =>
+    reads(rule, ({ fact, path }) => fact === "snapshot" && /^(total|expected|imbalance)$/.test(path ?? ""));
+  const active = rules.findings.filter((rule) => conserved || !isOfSums(rule));
+  const ofValues = active.filter((rule) => reads(rule, ({ fact, path }) => valueIn(fact, path)));
+  const isAsked = active.some((rule) =>
+    reads(rule, ({ fact, path }) => fact === "snapshot" && (path === "messages" || valueIn(fact, path))),
+  );
+  const state = new StateJudge(trace, conserved, isAsked);
+  const { claims: judged, subjects: snapshots } = await state.settle(
+    await judgeClaims(trace, rules, required.has("complete"), state),
+    active.find((rule) => rule.name === "conservation" && isOfSums(rule)),
+  );
   const z = zGraphOf(trace);
-  const seen = { trace, z, ...measure(trace, z, windowOf(trace)), claims: claimFacts(trace, judged) };
-  const found = await runFindingRules(seen, rules.findings, findingLimit(maxFindings));
+  const seen = { trace, z, ...measure(trace, z, windowOf(trace)), claims: claimFacts(trace, judged), snapshots };
+  const found = await runFindingRules(seen, active, findingLimit(maxFindings));
+  const unrun = found.findingTotals.filter(({ undecided }) => undecided?.startsWith(NO_VALUE));
+  const byRule = ofValues.some(
+    ({ name, subject }) => subject !== "message" && !unrun.some(({ rule }) => rule === name),
+  );
   const { findings, ...verdicts } = located(trace, {
     claims: judged,
     recoveries: trace.history ? judgeRecoveries(trace.history) : [],
     findings: found.findings,
   });
   const { claims, recoveries, doubts, doubtCount } = weighDoubts(trace, verdicts);
-  const { checked, unmet } = coverageOf(trace, verdicts, required);
+  const { checked, unchecked, unmet } = coverageOf(trace, verdicts, state, { required, conserved, byRule });
   const severe = found.findingTotals.filter(({ severity, count }) => count > 0 && failsAudit(severity, failOn));
   const isShown =
     [...claims, ...recoveries].some(({ holds }) => holds === false) || (severe.length > 0 && doubtCount === 0);
@@ -61,6 +86,9 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
     ...shortfalls(recoveries, "recovery", "recoveries"),
     ...severe.map(
       ({ rule, severity, count }) => `the rule ${rule} (${severity}) has ${count} finding${count === 1 ? "" : "s"}`,
+    ),
+    ...unrun.flatMap(({ rule, severity, undecided }) =>
+      failsAudit(severity, failOn) ? `the rule ${rule} cannot be decided: ${undecided}` : [],
     ),
     ...unmet,
     doubtCount > 0 &&
@@ -73,6 +101,7 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
     outcome: reasons.length === 0 ? "pass" : isShown ? "fail" : "undecided",
     reasons,
     checked,
+    unchecked,
     processes: trace.run.processes,
     checkpointSource: sourceName(trace),
     claims,
@@ -80,13 +109,37 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
     findings,
     findingTotals: found.findingTotals,
     doubts,
-    assumptions: trace.provenance?.assumptions ?? [],
+    assumptions: [...(trace.provenance?.assumptions ?? []), ...state.assumptions],
     undecided: [
       ...caveatsOf(trace),
       ...(lone.length > 0
         ? [`a label that no other checkpoint shares is no claim: there are ${lone.length}, such as ${lone[0]}`]
         : []),
     ],
+  };
+}
+
+/** What the options and the mapping together say is conserved. The options win. */
+function conservedIn(
+  { conserved: mapped, contents }: Trace,
+  { conserve, total = mapped?.total }: AuditOptions,
+): Conserved | undefined {
+  const names = conserve === undefined ? mapped : conservedNames(conserve);
+  if (typeof names === "string") throw new InputError(`--conserve: ${names}`);
+  if (total !== undefined && amountOf(total) === undefined)
+    throw new InputError(`the total ${quote(`${total}`)} is not a number`);
+  if (names?.state === undefined) {
+    if (total !== undefined) throw new InputError("--total is the sum of a conserved value; name that with --conserve");
+    return undefined;
+  }
+  // One name stands for both, if messages have a value of that name.
+  const isCarried = (["message", "channel"] as const).some((carrier) =>
+    contents?.names[carrier].has(keyOf(names.state ?? "")),
+  );
+  return {
+    state: names.state,
+    message: names.message ?? (isCarried ? names.state : undefined),
+    total: total?.toString(),
   };
 }
 
@@ -118,6 +171,17 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
   });
   return claims.map((claim, i) => {
     const members = claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
+    if (claim.contents && run.kind.length === 0) {
+      // With no events, only the values can show progress.
+      const counted = members.map((c) =>
+        trace.contents?.checkpoint(
+          ownerOf(checkpoints.first, c),
+          c - checkpoints.first[ownerOf(checkpoints.first, c)],
+        )("received"),
+      );
+      const key = JSON.stringify([claim.contents.states.map(({ values }) => values), counted]);
+      return { key, receives: counted.some((count) => count === undefined || /[:[,=] ?[1-9]/.test(`${count}`)) };
+    }
     const state =
       claim.source === "snapshot"
         ? trace.snapshots?.[i].clocks.map((clock) => clock?.vector)

@@ -21,6 +21,8 @@ import { absentFrom, unstated, wholeOf } from "./labels.js";
 import { receivedMessage } from "./recoveries/faults.js";
 import type { ClaimResult } from "./result.js";
 import { judgeSnapshot } from "./snapshots.js";
+import type { Scene, StateJudge } from "./state/judge.js";
+import { incompleteWitness } from "./state/subject.js";
 
 type Verdict = Pick<ClaimResult, "holds" | "witness" | "nearest" | "undecided" | "channelState">;
 
@@ -33,16 +35,22 @@ const fails = (witness: Witness, nearest: readonly string[] | null = null): Verd
 });
 
 /** Snapshots or labels, then the claims that are stated. Throws if one of those names what does not exist. */
-export async function judgeClaims(trace: Trace, rules: Rules, mustBeComplete: boolean): Promise<ClaimResult[]> {
+export async function judgeClaims(
+  trace: Trace,
+  rules: Rules,
+  mustBeComplete: boolean,
+  state: StateJudge,
+): Promise<ClaimResult[]> {
   const whole = wholeOf(trace);
   const [views, judges] = [new Map<string, Trace>(), new WeakMap<Trace, ClaimJudge>()];
-  const judged = (claim: Claim, source: ClaimResult["source"]): Promise<ClaimResult> => {
+  const judged = async (claim: Claim, source: ClaimResult["source"]): Promise<ClaimResult> => {
     const view = viewFor(trace, claim, views);
     const judge = judges.get(view) ?? new ClaimJudge(view, rules);
     judges.set(view, judge);
-    return judge.claim(claim, source);
+    const result = await judge.claim(claim, source);
+    return state.look(result, judge.sceneOf(result));
   };
-  const results = trace.snapshots?.map((snapshot) => judgeSnapshot(trace, snapshot)) ?? [];
+  const results = trace.snapshots?.map((snapshot) => state.look(judgeSnapshot(trace, snapshot))) ?? [];
   for (const { name, members } of unstated(trace)) {
     if (members.length === 1 && !mustBeComplete) continue;
     const line = members.map((c) => checkpointId(whole, c));
@@ -50,7 +58,8 @@ export async function judgeClaims(trace: Trace, rules: Rules, mustBeComplete: bo
     const second = owners.findIndex((p, i) => p === owners[i - 1]);
     const partial = new Set(owners).size < trace.run.processes.length;
     const label = { name, source: "label", criterion: "consistent", checkpoints: line, partial } as const;
-    if (second >= 0) results.push({ ...label, ...fails(doubledLabel(name, line[second - 1], line[second])) });
+    if (second >= 0)
+      results.push(state.look({ ...label, ...fails(doubledLabel(name, line[second - 1], line[second])) }));
     else results.push(await judged({ name, line, criterion: "consistent", place: {} }, "label"));
   }
   if (mustBeComplete) for (const [i, result] of results.entries()) results[i] = completed(whole, result);
@@ -70,15 +79,13 @@ export async function judgeClaims(trace: Trace, rules: Rules, mustBeComplete: bo
 /** A snapshot that lacks a process fails, unless it has an orphan to show, or the process's whole file is missing. */
 function completed(whole: Trace, result: ClaimResult): ClaimResult {
   const { name, partial, checkpoints, witness, source } = result;
-  if (!partial || witness?.kind === "messages" || witness?.kind === "vectors" || witness?.kind === "label")
-    return result;
+  if (!partial || (witness && !("from" in witness))) return result;
   const { first } = whole.checkpoints;
   const absent = absentFrom(whole, findCheckpoints(whole, checkpoints))
     .filter((p) => source === "label" || first[p + 1] - first[p] > 2)
     .map((p) => whole.run.processes[p]);
   if (absent.length === 0) return result;
-  const text = `${absent.slice(0, 8).join(", ")}${absent.length > 8 ? ` and ${absent.length - 8} more` : ""} never ${absent.length > 1 ? "save" : "saves"} ${name}`;
-  return { ...result, undecided: undefined, ...fails({ kind: "incomplete", checkpoints, messages: [], absent, text }) };
+  return { ...result, undecided: undefined, ...fails(incompleteWitness(name, checkpoints, absent)) };
 }
 
 /** A claim is judged on the run as it stood, even if a later restore undid some of its checkpoints. */
@@ -131,6 +138,15 @@ class ClaimJudge {
       partial,
       ...(claim.inTransit && { channelState: null }),
       ...verdict,
+    };
+  }
+
+  sceneOf({ checkpoints }: ClaimResult): Scene {
+    const { trace } = this;
+    return {
+      view: trace,
+      inTransit: () => this.crossings.at(findCheckpoints(trace, checkpoints)).filter((e) => trace.run.kind[e] === SEND),
+      named: (name) => this.named(name),
     };
   }
 
@@ -216,9 +232,10 @@ class ClaimJudge {
   private named(name: string): WitnessMessage[] {
     const { run } = this.trace;
     if (this.sendsByName === undefined) {
-      const wanted = new Set(
-        this.trace.claims.flatMap(({ inTransit = [] }) => inTransit.map(({ message }) => message)),
-      );
+      const wanted = new Set([
+        ...this.trace.claims.flatMap(({ inTransit = [] }) => inTransit.map(({ message }) => message)),
+        ...(this.trace.contents?.channels ?? []).flatMap(({ messages = [] }) => messages),
+      ]);
       this.sendsByName = new Map([...wanted].map((each) => [each, []]));
       for (let e = 0; e < run.kind.length; e++)
         if (run.kind[e] === SEND) this.sendsByName.get(nameAt(run.messageNames, e))?.push(e);

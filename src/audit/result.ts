@@ -1,7 +1,24 @@
 import type { Finding, FindingTotal } from "../analysis/findings/findings.js";
-import type { Witness } from "../analysis/witness/types.js";
+import type { Witness, WitnessMessage } from "../analysis/witness/types.js";
 import type { Check } from "../trace/claims.js";
 import type { Source } from "../trace/provenance.js";
+
+/** What a snapshot holds. Numbers are text, so that decimals stay exact. Null is what the log does not show. */
+export interface SnapshotContents {
+  readonly states: readonly { readonly checkpoint: string; readonly values: Readonly<Record<string, string>> }[];
+  /** As they were recorded or, in a log that records none, as they really are. Empty ones are left out. */
+  readonly channels: readonly {
+    readonly from: string | null;
+    readonly to: string;
+    readonly count: number | null;
+    readonly messages: readonly string[] | null;
+    readonly amount: string | null;
+    /** What the log's events show to be in it. */
+    readonly inTransit: readonly WitnessMessage[] | null;
+  }[];
+  readonly sum: string | null;
+  readonly expected: string | null;
+}
 
 export interface ClaimResult {
   readonly name: string;
@@ -21,6 +38,8 @@ export interface ClaimResult {
   readonly undecided?: string;
   /** Present if it lists a channel state: whether that is right, or null if that was not reached or cannot be decided. */
   readonly channelState?: boolean | null;
+  /** Present if the log has saved values, counters or channel records. */
+  readonly contents?: SnapshotContents;
 }
 
 export interface RestoredProcess {
@@ -70,6 +89,8 @@ export interface Audit {
   /** `fail` only if a witness shows a fault. `undecided` has the verdict `fail` too. */
   readonly outcome: "pass" | "fail" | "undecided";
   readonly checked: Readonly<Record<Check, boolean>>;
+  /** For each check that was not made, the one thing that would add it. */
+  readonly unchecked: readonly { readonly check: Check; readonly add: string }[];
   /** The first 20; `reasons` has their number. */
   readonly doubts: readonly OpenDoubt[];
   /** What is taken to be true because the log cannot show it. */

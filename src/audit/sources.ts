@@ -26,7 +26,7 @@ export function partsOfId(id: string): [process: string, index: number] {
   return [id.slice(0, colon), Number(id.slice(colon + 1))];
 }
 
-/** The witness with the lines that it rests on: its messages' ends, its checkpoints, and `more`. */
+/** The witness with the lines that it rests on: its messages' ends, its checkpoints, those that it has, and `more`. */
 export function withSources<W extends Witness>(
   witness: W,
   locator: Locator,
@@ -44,7 +44,12 @@ export function withSources<W extends Witness>(
     ...checkpoints.map(([process, index]) => locator.checkpoint(process, index)),
     ...more,
   ];
-  return { ...witness, sources: sourcesAt(origins) };
+  const all = new Map(
+    [...sourcesAt(origins), ...(witness.sources ?? [])].map((each) => [`${each.file}:${each.line}`, each]),
+  );
+  const files = [...new Set([...all.values()].map(({ file }) => file))];
+  const sources = [...all.values()].sort((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || a.line - b.line);
+  return { ...witness, sources };
 }
 
 interface Results {

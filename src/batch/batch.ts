@@ -54,7 +54,9 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
   }
   const rules = await readRules(...ruleFiles);
   const contest = options.protocols?.length ? await contestOf(options.protocols) : undefined;
-  const plan = planOf(filesIn(inputs), options, digestOf(rules), contest);
+  // A batch audits no snapshots, so their rules must not keep an older batch from resuming.
+  const findings = rules.findings.filter(({ subject }) => subject !== "snapshot");
+  const plan = planOf(filesIn(inputs), options, digestOf({ ...rules, findings }), contest);
   for (const need of new Set(plan.settings.flatMap((setting) => unmet(setting as Settings, contest?.assumes))))
     options.onWarning?.({ message: `one of the protocols assumes ${need}, which some runs do not give` });
   const folder = new BatchFolder(out);

@@ -56,6 +56,11 @@ export function assemble(
 ): Trace {
   const { run } = reading;
   if (options.control) markControl(reading, options.control, intake.problems);
+  for (const guess of mapping.unsure ?? [])
+    intake.doubt(
+      { kind: "misread", message: `the mapping is unsure: ${guess}`, fix: "check that, and delete its unsure: line" },
+      {},
+    );
   const placed = checkpointsOf(reading, intake.problems, options, companions.checkpoints);
   const byOrder = mapping.labelBy === "order" && reading.snapshots === undefined;
   const filed = (companions.claims ?? []).flatMap(({ name, content }) =>
@@ -70,6 +75,8 @@ export function assemble(
     otherRuns: reading.otherRuns,
     unheard: reading.unheard,
     required: mapping.require,
+    conserved: mapping.conserved,
+    contents: contentsFor(reading, placed),
     provenance: intake.provenance(origins, byOrder || reading.byOrder === true),
   };
   return survivingTrace(whole, reading.marks, {
@@ -78,6 +85,13 @@ export function assemble(
     assume: (text) => intake.assumptions.add(text),
     relabel: byOrder ? labelsByOrder : undefined,
   });
+}
+
+/** Checkpoints from a scheme or a file are not those that the log saved values and channels with. */
+function contentsFor({ contents }: Reading, { source }: Checkpoints): Reading["contents"] {
+  if (contents === undefined || source.kind === "inline") return contents;
+  const names = { ...contents.names, checkpoint: new Set<string>(), channel: new Set<string>() };
+  return { ...contents, names, checkpoint: () => () => undefined, channels: undefined };
 }
 
 /** A checkpoint's label is its number among those of its process that stand when it is taken. */

@@ -88,6 +88,11 @@ export class Intake {
     this.skippedTexts.set(this.skippedTexts.size, entry);
   }
 
+  /** Something was skipped or guessed, which only the audit of the whole log can weigh. */
+  get hasDoubts(): boolean {
+    return this.doubts.length + this.skippedTexts.size > 0;
+  }
+
   get skippedCount(): number {
     return this.skippedTexts.size;
   }

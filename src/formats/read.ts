@@ -71,8 +71,9 @@ export function requireApplicable(format: Format, { patterns, keys }: Mapping, o
   misplaced(keys, "keys: in a mapping", "jsonl", "csv");
   misplaced(patterns.pattern[0], "--pattern", "shiviz", "vectors", "regex");
   misplaced(keys ? undefined : patterns.checkpoint[0], "--checkpoint-pattern", "shiviz", "regex");
-  for (const kind of ["start", "crash", "restore"] as const)
+  for (const kind of ["start", "channel", "crash", "restore"] as const)
     misplaced(keys ? undefined : patterns[kind][0], `${kind}: in a mapping`, "regex");
+  misplaced(patterns.snapshot[0], "snapshot: in a mapping", "regex");
   misplaced(patterns.control[0], "control: in a mapping", "shiviz", "regex", "jsonl", "csv");
   misplaced(options.run, "--run", "shiviz", "vectors");
   misplaced(format === "vectors" ? (options.scheme ?? options.control) : undefined, "a scheme or --control");

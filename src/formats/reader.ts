@@ -1,4 +1,5 @@
 import type { Claim, Snapshot } from "../trace/claims.js";
+import type { Contents } from "../trace/contents.js";
 import type { Marks } from "../trace/history/build.js";
 import type { Run } from "../trace/model.js";
 import type { Placement } from "../trace/placement.js";
@@ -12,6 +13,7 @@ export interface Reading {
   /** Undefined if the input has no checkpoint. */
   readonly inline: Placement | undefined;
   readonly origins: Origins;
+  readonly contents?: Contents;
   readonly marks?: Marks;
   readonly unheard?: readonly string[];
   readonly claims?: readonly Claim[];

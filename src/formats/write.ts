@@ -28,6 +28,9 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
       !(isLog && history?.restores.length) &&
       takenCount(trace) === 0 &&
       "there is no checkpoint to write, so reading the result applies the scheme paper",
+    !isLog && trace.contents && "values and channel states are left out",
+    (trace.conserved ?? trace.required) &&
+      "what the mapping conserves or requires is left out; give that again to audit",
     !isLog && claims.length > 0 && "claim records are left out; labels stay",
     to === "text" &&
       run.kind.includes(CONTROL_SEND) &&
@@ -60,6 +63,7 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
         records,
         claims.some(({ inTransit }) => inTransit),
         history !== undefined,
+        trace.contents,
       )
     : jsonLog(records);
 }

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { isHidden, naturalOrder } from "../io/folders.js";
+import { isHidden } from "../io/folders.js";
+import { naturalOrder } from "../trace/names.js";
 import { Ungradable } from "./marking.js";
 
 export interface SubmittedFile {

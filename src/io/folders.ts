@@ -1,12 +1,7 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
+import { naturalOrder } from "../trace/names.js";
 import { fileError, statOf } from "./files.js";
-
-/** `p2` comes before `p10`, and no locale changes the order. */
-export function naturalOrder(a: string, b: string): number {
-  const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(16, "0")));
-  return x < y ? -1 : x > y ? 1 : a < b ? -1 : Number(a > b);
-}
 
 export function isHidden(name: string): boolean {
   return name.startsWith(".") || name === "__MACOSX";

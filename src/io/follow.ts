@@ -119,7 +119,7 @@ export class Follower {
       const [head] = await peek(path);
       if (head.length > 0 || !found) candidates.push({ name: path, found, head });
     }
-    const fallback: Format = this.options.format ?? (this.mapping.patterns.send.length > 0 ? "regex" : "jsonl");
+    const fallback: Format = this.options.format ?? (this.mapping.patterns.checkpoint.length > 0 ? "regex" : "jsonl");
     const { format, files } = chooseFiles(candidates, this.options.format, this.mapping, intake, fallback);
     requireLineByLine(format, intake.problems);
     // Parts beside a named file that were there at the start are left to this doubt.

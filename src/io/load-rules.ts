@@ -7,7 +7,7 @@ import { displayName, readWhole } from "./files.js";
 import { packagePath } from "./package-files.js";
 
 /** In the order in which they build on each other. */
-const BUILT_IN = ["consistent", "transitless", "strong", "findings"];
+const BUILT_IN = ["consistent", "transitless", "strong", "findings", "snapshots"];
 const MOST_MEGABYTES = 1;
 
 let builtIn: Rules | undefined;

@@ -3,7 +3,8 @@ import { type Count, rounded } from "../analysis/count/result.js";
 import type { Metrics } from "../analysis/metrics.js";
 import type { CascadeStep, Recovery, Rollback } from "../analysis/recovery.js";
 import type { Witness } from "../analysis/witness/types.js";
-import type { Audit, ClaimResult, OpenDoubt, RecoveryResult } from "../audit/result.js";
+import type { Audit, ClaimResult, OpenDoubt, RecoveryResult, SnapshotContents } from "../audit/result.js";
+import type { Check } from "../trace/claims.js";
 import type { CheckpointSource } from "../trace/model.js";
 import { type MessageRef, messageLabel } from "../trace/names.js";
 import { printable } from "../trace/problems.js";
@@ -97,7 +98,7 @@ export function faultSentence({ witness, faults, undecided }: RecoveryResult): s
 }
 
 /** What follows the outcome's word: all that holds, or the reasons. */
-export function outcomePhrase({ verdict, reasons, claims, recoveries }: Audit): string {
+export function outcomePhrase({ verdict, reasons, claims, recoveries, unchecked }: Audit): string {
   const parts = [
     claims.length > 0 && (claims.length === 1 ? "the claim" : `all ${grouped(claims.length)} claims`),
     recoveries.length > 0 &&
@@ -106,7 +107,22 @@ export function outcomePhrase({ verdict, reasons, claims, recoveries }: Audit): 
   const holding = `${parts.filter(Boolean).join(" and ")} ${claims.length + recoveries.length === 1 ? "holds" : "hold"}`;
   const partial = claims.filter((claim) => claim.partial).length;
   const lacking = partial > 0 ? [`${grouped(partial)} ${partial === 1 ? "is" : "are"} partial`] : [];
-  return [...(verdict === "pass" ? [holding] : reasons), ...lacking].join("; ");
+  const open = unchecked.flatMap(({ check }) => (check === "complete" || claims.length === 0 ? [] : check));
+  const passing = [holding, ...lacking, ...(open.length > 0 ? [`not checked: ${open.join(", ")}`] : [])];
+  return (verdict === "pass" ? passing : [...reasons, ...lacking]).join("; ");
+}
+
+export const CHECK_MEANINGS: Readonly<Record<Check, string>> = {
+  cut: "no message is received before a snapshot and sent after it",
+  complete: "every process saves every snapshot",
+  channels: "the recorded channel states are the messages in transit",
+  values: "the saved values add up, or meet your rules",
+};
+
+export function sumPhrase({ sum, expected }: SnapshotContents): string | undefined {
+  return sum === null
+    ? undefined
+    : `adds up to ${sum}${expected === null || expected === sum ? "" : `, not ${expected}`}`;
 }
 
 export const doubtSentence = ({ message, fix }: OpenDoubt): string => `${message}; ${fix}`;
@@ -142,6 +158,10 @@ export const WITNESS_TITLES: Record<Witness["kind"], string> = {
   label: "witness",
   restore: "witness",
   incomplete: "witness",
+  counters: "witness",
+  "channel-size": "witness",
+  value: "witness",
+  sum: "witness",
 };
 
 export const MOST_LISTED = 12;

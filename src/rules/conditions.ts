@@ -1,5 +1,5 @@
 import type { NestedCondition, TopLevelCondition } from "json-rules-engine";
-import type { FactTable, FactType } from "./facts.js";
+import { type FactTable, type FactType, valueIn } from "./facts.js";
 import type { JsonField } from "./json-field.js";
 import { type Comparison, type Constant, type FactRef, factKey, OPERATORS, type Operator } from "./rule.js";
 
@@ -96,7 +96,7 @@ export class ConditionReader {
     written: JsonField,
     value: JsonField,
   ): NestedCondition | undefined {
-    const type = this.typeOf(left);
+    const type = this.typeOf(left, value);
     if (operator.includes("Than") && type !== "number")
       return written.fail(`${operator} compares numbers, but ${factKey(left)} is a ${type}`);
     const because = `as ${factKey(left)} is a ${type}`;
@@ -122,11 +122,15 @@ export class ConditionReader {
     const written = field.get("path");
     if (outcomes.includes(fact))
       return written.type === undefined ? { fact } : written.fail(`${fact} is true or false and has no path`);
-    const path = written.oneOf(`path of ${fact}`, Object.keys(facts[fact]), `${written.value}`.replace(/^\$?\./, ""));
+    const text = `${written.value}`.replace(/^\$?\./, "");
+    const path = valueIn(fact, text) ? text : written.oneOf(`path of ${fact}`, Object.keys(facts[fact]), text);
     return path === undefined ? undefined : { fact, path };
   }
 
-  private typeOf({ fact, path }: FactRef): FactType {
-    return path === undefined ? "boolean" : this.vocabulary.facts[fact][path];
+  /** A log's own value is of the type that it is compared with, by default a number. */
+  private typeOf({ fact, path }: FactRef, other?: JsonField): FactType {
+    if (path === undefined) return "boolean";
+    const given = fact === "snapshot" ? undefined : (other?.items()[0] ?? other)?.type;
+    return this.vocabulary.facts[fact][path] ?? (given === "string" || given === "boolean" ? given : "number");
   }
 }

@@ -44,6 +44,16 @@ export const FINDING_FACTS = {
     latency: "number",
   },
   process: { name: "string", checkpoints: "number", useless: "number", sent: "number", received: "number" },
+  snapshot: {
+    name: "string",
+    source: "string",
+    processes: "number",
+    absent: "number",
+    messages: "number",
+    total: "number",
+    expected: "number",
+    imbalance: "number",
+  },
   run: {
     processes: "number",
     messages: "number",
@@ -68,3 +78,12 @@ export type Subject = keyof typeof FINDING_FACTS;
 export const EVERY_PAIR = "everyPair";
 
 export type FactTable = Readonly<Record<string, Readonly<Record<string, FactType>>>>;
+
+/** A path of a snapshot that gathers a value over its states, its channels or both, such as `states.least.balance`. */
+export const AGGREGATE = /^(?:(states|channels)\.)?(sum|least|greatest|count)\.(.+)$/;
+
+/** The name of the log's own value that a path reads, if it reads one. */
+export function valueIn(fact: string, path = ""): string | undefined {
+  if (fact === "snapshot") return AGGREGATE.exec(path)?.[3];
+  return fact === "message" || fact === "checkpoint" ? /^values\.(.+)$/.exec(path)?.[1] : undefined;
+}

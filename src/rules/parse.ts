@@ -1,6 +1,6 @@
 import { Problems, printable, quote, suggest } from "../trace/problems.js";
 import { ConditionReader, type Vocabulary } from "./conditions.js";
-import { EVERY_PAIR, FINDING_FACTS, PAIR_FACTS, type Subject } from "./facts.js";
+import { EVERY_PAIR, FINDING_FACTS, PAIR_FACTS, type Subject, valueIn } from "./facts.js";
 import { JsonField } from "./json-field.js";
 import {
   type Comparison,
@@ -143,13 +143,16 @@ function readFinding(
   const [subject = "run"] = subjects;
   const paths = Object.keys(FINDING_FACTS[subject]);
   for (const [, path] of message.matchAll(PLACEHOLDER)) {
-    if (!paths.includes(path)) params.get("message").fail(`a ${subject} has no {${path}}; ${suggest(path, paths)}`);
+    if (!paths.includes(path) && !valueIn(subject, path))
+      params.get("message").fail(`a ${subject} has no {${path}}; ${suggest(path, paths)}`);
   }
   return { type: "finding", subject, severity, message: printable(message) };
 }
 
 function checkDistinct(rule: Rule, field: JsonField, earlier: readonly Rule[]): void {
-  if (earlier.some(({ name }) => name === rule.name))
+  // Rule files from before there were snapshot rules may have their names.
+  const isOfSnapshots = (each: Rule): boolean => each.type === "finding" && each.subject === "snapshot";
+  if (earlier.some((other) => other.name === rule.name && isOfSnapshots(other) === isOfSnapshots(rule)))
     field.get("name").fail("another rule has this name; choose a new one");
   if (rule.type === "finding") return;
   const rival = earlier.find((other) => other.type === rule.type && other.criterion === rule.criterion);

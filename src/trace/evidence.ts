@@ -23,7 +23,7 @@ export function requireMessages(run: Run, what: string): void {
   if (run.messages === "none") throw undecidable(what, MESSAGE_GAPS.none);
 }
 
-export function caveatsOf({ run, orphans = [] }: Trace): string[] {
+export function caveatsOf({ run, contents, orphans = [] }: Trace): string[] {
   const messages = {
     logged: [],
     inferred: [`what is in transit cannot be decided, and pairs are upper bounds: ${MESSAGE_GAPS.inferred}`],
@@ -32,6 +32,9 @@ export function caveatsOf({ run, orphans = [] }: Trace): string[] {
   const orphaned = `a restore left ${orphans.length} receives without their sends, which only the audit takes into account`;
   return [
     ...messages[run.messages],
+    ...(contents && run.kind.length === 0
+      ? ["the log has no sends or receives, so pairs, lines and useless checkpoints say nothing of it"]
+      : []),
     ...(orphans.length > 0 ? [orphaned] : []),
     ...(run.timed ? [] : [`time metrics cannot be decided: ${NO_TIMES}`]),
   ];

@@ -1,4 +1,5 @@
 import type { Check, Claim, Snapshot } from "./claims.js";
+import type { Conserved, Contents } from "./contents.js";
 import type { Provenance } from "./provenance.js";
 
 // Event kinds are bits, so that a search picks the edges it follows with one mask.
@@ -86,7 +87,9 @@ export interface Trace {
   readonly otherRuns?: readonly string[];
   /** The checks that the log's mapping makes binding. */
   readonly required?: readonly Check[];
+  readonly conserved?: Partial<Conserved>;
   readonly provenance?: Provenance;
+  readonly contents?: Contents;
   /** If the log tells of crashes or storage. The trace itself is then what its restores leave. */
   readonly history?: History;
   /** Receives that are left although their send is undone. They stand in the run as internal events. */
@@ -159,6 +162,7 @@ export function bare(trace: Trace): Trace {
     ...trace,
     claims: [],
     provenance: undefined,
+    contents: undefined,
     history: history && { ...history, whole: bare(history.whole) },
   };
 }

@@ -120,3 +120,9 @@ export function messageRef(run: Run, send: number): MessageRef {
 export function messageLabel({ message, occurrence }: MessageRef): string {
   return occurrence === undefined ? message : `${message}#${occurrence}`;
 }
+
+/** `p2` comes before `p10`, and no locale changes the order. */
+export function naturalOrder(a: string, b: string): number {
+  const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(16, "0")));
+  return x < y ? -1 : x > y ? 1 : a < b ? -1 : Number(a > b);
+}

@@ -36,6 +36,8 @@ const MOST_PROBLEMS = 20;
 /** Gathers the problems of one file, so that they are reported together. */
 export class Problems {
   private readonly errors: Problem[] = [];
+  /** The likely cause of whatever goes wrong from now on. It is told after the problems. */
+  advice: string | undefined;
 
   constructor(
     readonly file: string,
@@ -70,12 +72,13 @@ export class Problems {
 
   private inOrder(): Problem[] {
     const files = [...new Set(this.errors.map(({ file }) => file))];
-    return this.errors.toSorted(
+    const sorted = this.errors.toSorted(
       (a, b) =>
         files.indexOf(a.file) - files.indexOf(b.file) ||
         (a.line ?? 0) - (b.line ?? 0) ||
         (a.column ?? 0) - (b.column ?? 0),
     );
+    return this.advice === undefined ? sorted : [...sorted, { file: this.file, message: this.advice }];
   }
 }
 

@@ -1,8 +1,9 @@
 import { judgeWith, type Reader, signer } from "../../rules/engine.js";
-import type { FactValue, Subject } from "../../rules/facts.js";
+import { type FactValue, type Subject, valueIn } from "../../rules/facts.js";
 import { type FactRef, type FindingRule, factsRead, PLACEHOLDER, SEVERITIES, type Severity } from "../../rules/rule.js";
+import { type Carrier, keyOf } from "../../trace/contents.js";
 import { MESSAGE_GAPS, NO_TIMES } from "../../trace/evidence.js";
-import type { Run } from "../../trace/model.js";
+import type { Trace } from "../../trace/model.js";
 import { InputError } from "../../trace/problems.js";
 import type { Witness } from "../witness/types.js";
 import { wordFacts } from "../witness/wording.js";
@@ -34,13 +35,24 @@ interface SubjectClass {
   readonly first: number[];
 }
 
+export const NO_VALUE = "no record has a value named";
+
 export function findingLimit(most = 20): number {
   if (!Number.isInteger(most) || most < 0)
     throw new InputError("the number of findings must be a whole number, 0 or more");
   return most;
 }
 
-function whyMissing(run: Run, { fact, path = "" }: FactRef): string | undefined {
+function whyMissing({ run, contents }: Trace, { fact, path = "" }: FactRef): string | undefined {
+  const value = valueIn(fact, path);
+  if (value !== undefined) {
+    const carriers = fact === "snapshot" ? (["checkpoint", "channel", "message"] as const) : [fact as Carrier];
+    const names = [keyOf(value), keyOf(value).split(".")[0]];
+    return carriers.some((each) => names.some((name) => contents?.names[each].has(name)))
+      ? undefined
+      : `${NO_VALUE} ${value}`;
+  }
+  if (fact === "snapshot") return undefined;
   if (!run.timed && /time|latency|skipped/i.test(path)) return NO_TIMES;
   const counts = ["messages", "controlMessages", "sent", "received", "overtaken", "eventsSincePrevious"].includes(path);
   return counts || (fact === "message" && run.messages === "none") ? MESSAGE_GAPS[run.messages] : undefined;
@@ -57,20 +69,18 @@ export async function runFindingRules(
   const run: Subjects = SUBJECTS.run(seen);
   const rank = ({ severity }: FindingRule): number => SEVERITIES.indexOf(severity);
   for (const rule of rules.toSorted((a, b) => rank(a) - rank(b) || b.priority - a.priority)) {
+    const subjects: Subjects | undefined = rule.subject === "snapshot" ? seen.snapshots : SUBJECTS[rule.subject](seen);
+    // Only an audit has snapshots.
+    if (subjects === undefined) continue;
     const undecided = factsRead(rule.comparisons)
-      .map((ref) => whyMissing(seen.trace.run, ref))
+      .map((ref) => whyMissing(seen.trace, ref))
       .find((why) => why !== undefined);
     if (undecided) {
       findingTotals.push({ rule: rule.name, severity: rule.severity, count: 0, listed: 0, undecided });
       continue;
     }
-    const subjects: Subjects = SUBJECTS[rule.subject](seen);
-    const readerOf = ({ fact, path = "" }: FactRef): Reader => (fact === "run" ? run : subjects).facts[path];
-    const judge = judgeWith([rule]);
-    const held: SubjectClass[] = [];
-    for (const group of classify(subjects, signer(rule.comparisons, readerOf), Math.max(1, most))) {
-      if ((await judge((ref) => readerOf(ref)(group.first[0]))).has(rule)) held.push(group);
-    }
+    const readerOf = readersOf(subjects, run);
+    const held = await classesWhere(rule, subjects, readerOf, Math.max(1, most));
     const listed = held
       .flatMap((group) => group.first)
       .sort((a, b) => a - b)
@@ -82,7 +92,39 @@ export async function runFindingRules(
   return { findings, findingTotals };
 }
 
-function classify(subjects: Subjects, sign: (subject: number) => number, most: number): SubjectClass[] {
+function readersOf(subjects: Subjects, run: Subjects): (ref: FactRef) => Reader {
+  return ({ fact, path = "" }) => {
+    const owner = fact === "run" ? run : subjects;
+    return Object.hasOwn(owner.facts, path) ? owner.facts[path] : (owner.value?.(path) ?? (() => undefined));
+  };
+}
+
+async function classesWhere(
+  rule: FindingRule,
+  subjects: Subjects,
+  readerOf: (ref: FactRef) => Reader,
+  most: number,
+): Promise<SubjectClass[]> {
+  const judge = judgeWith([rule]);
+  const paths = factsRead(rule.comparisons).flatMap(({ path }) => path ?? []);
+  const held: SubjectClass[] = [];
+  for (const group of classify(subjects, paths, signer(rule.comparisons, readerOf), most))
+    if ((await judge((ref) => readerOf(ref)(group.first[0]))).has(rule)) held.push(group);
+  return held;
+}
+
+/** Every subject on which a rule holds that reads no fact of the run. */
+export async function subjectsWhere(rule: FindingRule, subjects: Subjects): Promise<number[]> {
+  const held = await classesWhere(rule, subjects, readersOf(subjects, subjects), Number.POSITIVE_INFINITY);
+  return held.flatMap(({ first }) => first);
+}
+
+function classify(
+  subjects: Subjects,
+  paths: readonly string[],
+  sign: (subject: number) => number,
+  most: number,
+): SubjectClass[] {
   const bySignature: SubjectClass[] = [];
   const classes: SubjectClass[] = [];
   subjects.forEach((subject) => {
@@ -93,7 +135,7 @@ function classify(subjects: Subjects, sign: (subject: number) => number, most: n
     }
     const group = bySignature[signature];
     if (group.count++ < most) group.first.push(subject);
-  });
+  }, paths);
   return classes;
 }
 
@@ -105,7 +147,9 @@ function describe(rule: FindingRule, subjects: Subjects, subject: number, reader
     severity: rule.severity,
     subject: subjects.nameOf(subject),
     subjectKind: rule.subject,
-    message: rule.message.replace(PLACEHOLDER, (_, path: string) => shown(subjects.facts[path](subject))),
+    message: rule.message.replace(PLACEHOLDER, (_, path: string) =>
+      shown(readerOf({ fact: rule.subject, path })(subject)),
+    ),
     witness: subjects.witness(
       subject,
       paths,

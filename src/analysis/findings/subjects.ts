@@ -1,5 +1,7 @@
 import type { Reader } from "../../rules/engine.js";
-import type { FINDING_FACTS, Subject } from "../../rules/facts.js";
+import type { FactValue, FINDING_FACTS, Subject } from "../../rules/facts.js";
+import { amountOf, numberOf } from "../../trace/amount.js";
+import { messageValue } from "../../trace/contents.js";
 import { elapsed } from "../../trace/decimal.js";
 import {
   ANY_SEND,
@@ -13,7 +15,7 @@ import {
   type Trace,
   takenCount,
 } from "../../trace/model.js";
-import { checkpointId, messageLabel, messageRef, nameAt } from "../../trace/names.js";
+import { checkpointId, indexOf, messageLabel, messageRef, nameAt } from "../../trace/names.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { rollBack } from "../failure.js";
 import type { ZGraph } from "../graph/z-graph.js";
@@ -31,6 +33,7 @@ export interface Observations {
   readonly domino: Domino;
   /** Only in an audit. */
   readonly claims?: ClaimFacts;
+  readonly snapshots?: Subjects;
 }
 
 export type ClaimFacts = Readonly<Record<"claims" | "distinctClaims" | "claimsWithReceives", number>>;
@@ -38,15 +41,19 @@ export type ClaimFacts = Readonly<Record<"claims" | "distinctClaims" | "claimsWi
 /** All subjects of one kind, each known by a number. */
 export interface Subjects<Path extends string = string> {
   readonly facts: Readonly<Record<Path, Reader>>;
-  forEach(visit: (subject: number) => void): void;
+  /** For a path that names one of the log's own values. */
+  value?(path: string): Reader;
+  /** `paths` are the facts that the rule reads. */
+  forEach(visit: (subject: number) => void, paths: readonly string[]): void;
   nameOf(subject: number): string;
   /** `paths` are the facts that the rule read, and `facts` says them in words. */
   witness(subject: number, paths: readonly string[], facts: string): Witness;
 }
 
-type SubjectsOf<Kind extends Subject> = Subjects<keyof (typeof FINDING_FACTS)[Kind] & string>;
+type OfRun = Exclude<Subject, "snapshot">;
+type SubjectsOf<Kind extends OfRun> = Subjects<keyof (typeof FINDING_FACTS)[Kind] & string>;
 
-export const SUBJECTS: { readonly [Kind in Subject]: (seen: Observations) => SubjectsOf<Kind> } = {
+export const SUBJECTS: { readonly [Kind in OfRun]: (seen: Observations) => SubjectsOf<Kind> } = {
   checkpoint: checkpointSubjects,
   message: messageSubjects,
   process: processSubjects,
@@ -55,6 +62,14 @@ export const SUBJECTS: { readonly [Kind in Subject]: (seen: Observations) => Sub
 
 function factsWitness(text: string, checkpoints: readonly string[] = []): Witness {
   return { kind: "facts", checkpoints, messages: [], text };
+}
+
+/** Text that is a number counts as that number, since a pattern's groups are all text. */
+function factOf(value: unknown): FactValue {
+  if (typeof value !== "string") return value as FactValue;
+  if (/^(true|false)$/i.test(value)) return /^t/i.test(value);
+  const amount = amountOf(value);
+  return amount ? numberOf(amount) : value;
 }
 
 function once<T>(compute: () => T): () => T {
@@ -78,6 +93,10 @@ function checkpointSubjects({ trace, z }: Observations): SubjectsOf<"checkpoint"
       useless: (c) => z.useless[c] === 1,
       eventsSincePrevious: (c) => countEvents(trace.run, APPLICATION, position[c - 1], position[c]),
       timeSincePrevious: (c) => elapsed(time[c - 1], time[c]),
+    },
+    value: (path) => (c) => {
+      const p = ownerOf(first, c);
+      return factOf(trace.contents?.checkpoint(p, indexOf(trace, c, p))(path.slice("values.".length)));
     },
     forEach(visit) {
       for (let p = 0; p < first.length - 1; p++) for (let c = first[p] + 1; c < first[p + 1] - 1; c++) visit(c);
@@ -104,6 +123,8 @@ function messageSubjects({ trace }: Observations): SubjectsOf<"message"> {
       receiveTime: (e) => (partner[e] === NONE ? undefined : time[partner[e]]),
       latency: (e) => (partner[e] === NONE ? undefined : elapsed(time[e], time[partner[e]])),
     },
+    value: (path) => (e) =>
+      factOf(trace.contents && messageValue(trace.contents, partner, e, path.slice("values.".length))),
     forEach(visit) {
       for (let e = 0; e < kind.length; e++) if (kind[e] & ANY_SEND) visit(e);
     },

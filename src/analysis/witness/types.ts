@@ -72,4 +72,15 @@ export type Witness =
   | VectorsWitness
   | RestoreWitness
   | (Evidence & { readonly kind: "incomplete"; readonly absent: readonly string[] })
-  | (Evidence & { readonly kind: "messages" | "window" | "facts" | "recovery" | "label" });
+  | (Evidence & {
+      readonly kind:
+        | "messages"
+        | "window"
+        | "facts"
+        | "recovery"
+        | "label"
+        | "counters"
+        | "channel-size"
+        | "value"
+        | "sum";
+    });

@@ -1,7 +1,7 @@
 import type { Witness, WitnessMessage } from "../../analysis/witness/types.js";
 import { isShortFor } from "../../trace/aliases.js";
 import { APPLICATION, CONTROL_SEND, countEvents, NONE, type Run, SEND } from "../../trace/model.js";
-import { messageRef } from "../../trace/names.js";
+import { messageRef, nameAt } from "../../trace/names.js";
 import { quote } from "../../trace/problems.js";
 import { NAMELESS, type Origin, type Spot, sourcesAt } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
@@ -9,7 +9,14 @@ import { type Case, isOpenToCheckpoints, restsOn, type Threat } from "./threat.j
 
 /** Names that may not mean what they were taken for. */
 export function nameThreats(known: Case): Threat[] {
-  return [...unheard(known), ...strangers(known), ...garbledLabels(known), ...garbledResends(known), ...markers(known)];
+  return [
+    ...unheard(known),
+    ...strangers(known),
+    ...garbledLabels(known),
+    ...garbledResends(known),
+    ...secondRun(known),
+    ...markers(known),
+  ];
 }
 
 function unheard({ trace }: Case): Threat[] {
@@ -127,6 +134,33 @@ function garbledResends(known: Case): Threat[] {
 
 const unreceivedAtAll = ({ kind, partner }: Run): number[] =>
   [...kind.keys()].filter((e) => kind[e] === SEND && partner[e] === NONE);
+
+/** A logger that appends leaves two runs in one file, and then every process has its first label twice. */
+function secondRun(known: Case): Threat[] {
+  const { run, checkpoints } = known.whole;
+  const { first, labels } = checkpoints;
+  if (known.trace.history?.restores.length || known.provenance.origins.writers === undefined) return [];
+  const restarts = run.processes.map((_, p) => {
+    const label = labels.get(first[p] + 1);
+    let again = first[p] + 2;
+    while (again < first[p + 1] && labels.get(again) !== label) again++;
+    // Saving twice in a row is the protocol's fault, unless the messages' names start again too.
+    const hasNewNames =
+      again === first[p] + 2 &&
+      (run.repeats.length === 0 || nameAt(run.messageNames, run.kind.indexOf(SEND)) === NAMELESS);
+    return label === undefined || again >= first[p + 1] || hasNewNames ? NONE : again;
+  });
+  if (restarts.includes(NONE)) return [];
+  return [
+    {
+      kind: "name",
+      message: "every process starts its labels again, as if a second run was appended to the log",
+      fix: "keep one run in each log or, if the processes restarted, log their restores",
+      at: spotOf(known, restarts[0]),
+      claim: () => true,
+    },
+  ];
+}
 
 const MARKER = /(?<![a-z])markers?(?![a-z]|"\s*:\s*(false|null|0))/i;
 

@@ -1,110 +1,76 @@
 import type { Witness } from "../../analysis/witness/types.js";
-import { isShortFor, shapeOf } from "../../trace/aliases.js";
-import { ANY_SEND, NONE } from "../../trace/model.js";
+import { NONE, SEND } from "../../trace/model.js";
 import { nameAt } from "../../trace/names.js";
 import { compareSpots, NAMELESS, type Skipped } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
+import { MessageHints } from "./message-hints.js";
 import { type Case, type Judged, restsOn, type Threat } from "./threat.js";
-import { type Gist, LOSES, MESSAGE_NOUNS, PROTOCOL, RECEIVES, SENDS } from "./words.js";
+import type { Gist } from "./words.js";
 
 export const READ_OR_IGNORE = "add a pattern or a type for such lines, or name them with ignore: in a mapping";
 
-const [FROM, TO] = ["\\b(?:from|peer|sender|src)\\b|<-", "\\b(?:to|peer|dest)\\b|->"].map(
-  (words) => new RegExp(`(?:${words})\\s*\\[?\\s*((?:node |process |peer )?[^\\s,;\\])}]+)`, "g"),
-);
-
-function leadOf(text: string, number: string): string | undefined {
-  const led =
-    /^\d+$/.test(number) &&
-    text.match(/(?:[a-z]{1,30}[\s=:"#]{1,4}|#)\d+\b(?![.:]\d)/gi)?.find((each) => /\d+$/.exec(each)?.[0] === number);
-  return led ? (/[a-z]+/i.exec(led)?.[0].toLowerCase() ?? "#") : undefined;
-}
+const isOfValues = ({ witness }: Judged): boolean => witness?.kind === "value" || witness?.kind === "sum";
 
 /** Finds the skipped lines that may be the end of a message. */
 export class SkippedMessages {
   private readonly threats: Threat[] = [];
+  private readonly hints: MessageHints;
   private readonly unreceived = new Map<string, number[]>();
+  /** Per sender and then receiver, the last send that is never received. */
+  private readonly lastUnreceived = new Map<number, Map<number, number>>();
   /** By name, the sends that a restore undid although a receive is paired with them. */
   private readonly undone = new Map<string, number>();
-  private readonly names = new Set<string>();
-  /** The words that stand before a number that is a message's name, as `order` does in `sent order 18`. */
-  private readonly leads = new Set<string>();
-  private readonly shapes = new Set<string>();
   /** The first line with each name that looks like a message's and is none. */
   private readonly unknown = new Map<string, Skipped>();
   /** Per log, the last line that seems to be a send, and the first that seems to be a receive. */
   private readonly lastSend = new Map<string, Skipped>();
   private readonly firstReceive = new Map<string, Skipped>();
-  private readonly isProcess: (word: string) => boolean;
+  private readonly suspected = new Set<string>();
 
   constructor(private readonly known: Case) {
     const { run } = known.whole;
-    for (const send of known.unreceived()) {
-      const name = nameAt(run.messageNames, send);
+    const sends = known.unreceived();
+    for (const send of sends) {
+      const [name, from] = [nameAt(run.messageNames, send), ownerOf(run.firstEvent, send)];
       if (!this.unreceived.get(name)?.push(send)) this.unreceived.set(name, [send]);
+      this.lastUnreceived.set(from, (this.lastUnreceived.get(from) ?? new Map()).set(run.peer[send], send));
     }
-    for (let e = 0; e < run.kind.length; e++) if (run.kind[e] & ANY_SEND) this.names.add(nameAt(run.messageNames, e));
     for (const receive of known.trace.orphans ?? [])
       this.undone.set(nameAt(run.messageNames, receive), run.partner[receive]);
-    for (const [name, [send]] of [...this.unreceived].slice(0, 50)) {
-      const origin = known.provenance.origins.event(send);
-      const lead = origin && leadOf(origin.file.textAt(origin.line), name);
-      if (lead) this.leads.add(lead);
-    }
-    for (const name of this.names) if (this.shapes.size < 100 && /^\D+\d/.test(name)) this.shapes.add(shapeOf(name));
-    const asked = new Map<string, boolean>();
-    this.isProcess = (word) => {
-      if (!asked.has(word) && asked.size < 10_000)
-        asked.set(
-          word,
-          run.processes.some((process) => isShortFor(word, process) || isShortFor(process, word)),
-        );
-      return asked.get(word) ?? known.names.find(word) !== NONE;
-    };
+    this.hints = new MessageHints(known, [...sends.slice(0, 50), ...[...this.undone.values()].slice(0, 50)]);
   }
 
   look(line: Skipped, gist: Gist): void {
-    const { tokens, prose } = gist;
-    if (LOSES.test(prose) && !RECEIVES.test(prose)) return;
-    const [sends, receives, isProtocol] = [SENDS, RECEIVES, PROTOCOL].map((words) => words.test(prose));
-    const namesAfter = (words: RegExp): boolean =>
-      prose.search(words) >= 0 && [...prose.matchAll(words)].some(([, word]) => this.isProcess(word));
-    const [from, to] = [namesAfter(FROM), namesAfter(TO)];
-    // A bare number is a message's name only among words that speak of messages.
-    const speaksOfMessages =
-      !isProtocol && (from || (receives && MESSAGE_NOUNS.test(prose)) || (receives && tokens.length < 6));
-    const isName = (token: string): boolean =>
-      token !== NAMELESS &&
-      (/\D/.test(token) ||
-        speaksOfMessages ||
-        (to && sends) ||
-        (!isProtocol && this.leads.has(leadOf(line.text, token) ?? "")));
-    const named = tokens.filter((token) => isName(token) && this.names.has(token));
-    if (receives || from || !(sends && to))
+    const hint = this.hints.of(line, gist);
+    if (hint === undefined) return;
+    const { sends, receives, from, to, isAside, named, unknown } = hint;
+    if (receives || from.length > 0 || !sends || to.length === 0)
       for (const name of named)
         for (const send of this.unreceived.get(name)?.slice(0, 20) ?? []) this.missedReceive(line, send);
     for (const name of sends || !receives ? named : []) this.missedResend(line, name);
-    if (named.length > 0) return;
-
-    for (const token of new Set(tokens.filter((each) => /^\D+\d/.test(each)))) {
-      if (!this.shapes.has(shapeOf(token)) || this.names.has(token) || this.known.names.find(token) !== NONE) continue;
-      const first = this.unknown.get(token);
-      if (first === undefined) this.unknown.set(token, line);
+    for (const name of unknown) {
+      const first = this.unknown.get(name);
+      if (first === undefined) this.unknown.set(name, line);
       else if (this.threats.length < 1000) this.threats.push(this.missedMessage([first, line], [first, line]));
     }
-    if (isProtocol) return;
-    const isRecord = /"message":/.test(line.text) && !sends && !receives;
-    if (to && (sends || isRecord)) this.lastSend.set(line.file.log, line);
-    if (from && (receives || isRecord) && !this.firstReceive.has(line.file.log))
-      this.firstReceive.set(line.file.log, line);
+    if (isAside || named.length > 0) return;
+    // Where messages pair up in order, one missing end moves all the pairs after it, so any wording counts.
+    const isLoose = this.hints.names.has(NAMELESS) || (/"message":/.test(line.text) && !sends && !receives);
+    const { log } = line.file;
+    if (to.length > 0 && (sends || (isLoose && !receives))) this.lastSend.set(log, line);
+    if (from.length > 0 && (receives || isLoose) && !this.firstReceive.has(log)) this.firstReceive.set(log, line);
+    for (const sender of sends && !receives && to.length > 0 ? [] : from)
+      for (const send of this.lastUnreceived.get(sender)?.values() ?? [])
+        if (!this.suspected.has(`${log} ${send}`) && this.mayBeNextOnChannel(line, send)) {
+          this.suspected.add(`${log} ${send}`);
+          this.missedReceive(line, send);
+        }
   }
 
   finish(): Threat[] {
     const [sends, receives] = [[...this.lastSend.values()], [...this.firstReceive.values()]];
     if (sends.length > 0 && receives.length > 0) this.threats.push(this.missedMessage(sends, receives));
-    // Where messages pair up in order, one missing end moves all the pairs after it.
-    for (const line of receives) for (const send of this.lastOnEachChannel()) this.missedReceive(line, send);
-    if (sends.length > 0 && this.names.has(NAMELESS))
+    if (sends.length > 0 && this.hints.names.has(NAMELESS))
       this.threats.push({
         kind: "skipped",
         at: sends.slice(0, 1),
@@ -116,10 +82,17 @@ export class SkippedMessages {
     return this.threats;
   }
 
-  private lastOnEachChannel(): number[] {
-    const { firstEvent, peer } = this.known.whole.run;
-    const sends = this.unreceived.get(NAMELESS) ?? [];
-    return [...new Map(sends.map((send) => [`${ownerOf(firstEvent, send)} ${peer[send]}`, send])).values()];
+  /** A line that names only a sender fits a named message if it follows the receive of the message before. */
+  private mayBeNextOnChannel(line: Skipped, send: number): boolean {
+    const { whole, provenance } = this.known;
+    const { kind, peer, partner, firstEvent, messageNames } = whole.run;
+    if (nameAt(messageNames, send) === NAMELESS) return true;
+    const first = Math.max(firstEvent[ownerOf(firstEvent, send)], send - 1000);
+    let before = send - 1;
+    while (before >= first && !(kind[before] === SEND && peer[before] === peer[send] && partner[before] !== NONE))
+      before--;
+    const received = before < first ? undefined : provenance.origins.event(partner[before]);
+    return received === undefined || (compareSpots(line, received) ?? 1) > 0;
   }
 
   private missedReceive(line: Skipped, send: number): void {
@@ -137,7 +110,8 @@ export class SkippedMessages {
       ) ?? false;
     const isNew = run.partner[send] === NONE;
     const claim = (judged: Judged): boolean => {
-      if (!judged.holds) return isInWitness(judged.witness);
+      if (!judged.holds)
+        return isInWitness(judged.witness) || (isOfValues(judged) && known.mayStand(line, "before", judged, to));
       const isSentAfter = recordedBy[send] - checkpoints.first[from] > (judged.members.get(from) ?? 0);
       const mindsTransit = judged.channelState !== undefined || judged.criterion !== "consistent";
       return isNew && (isSentAfter || mindsTransit || name === NAMELESS) && known.mayStand(line, "before", judged, to);
@@ -178,7 +152,7 @@ export class SkippedMessages {
       message: "skipped lines may be the send and the receive of a message",
       fix: READ_OR_IGNORE,
       claim(claim) {
-        if (!claim.holds) return claim.witness?.kind === "channel-state";
+        if (!claim.holds) return claim.witness?.kind.startsWith("channel-") === true || isOfValues(claim);
         if (claim.channelState !== undefined || claim.criterion !== "consistent") return true;
         const [send, receive] = [some(sends, "after", claim), some(receives, "before", claim)];
         return send && receive ? [send, receive].sort((a, b) => compareSpots(a, b) ?? 0) : false;

@@ -2,9 +2,10 @@ import { shapeOf } from "../../trace/aliases.js";
 import { NONE } from "../../trace/model.js";
 import { quote } from "../../trace/problems.js";
 import type { Skipped } from "../../trace/provenance.js";
+import { SkippedContents } from "./skipped-contents.js";
 import { READ_OR_IGNORE, SkippedMessages } from "./skipped-messages.js";
 import { type Case, isOpenToCheckpoints, type Threat } from "./threat.js";
-import { type Gist, gistOf, NOT_KEPT, PROTOCOL, RESTORES, SAVES, STATE_NOUNS } from "./words.js";
+import { FRAME, type Gist, gistOf, NOT_KEPT, PROTOCOL, RESTORES, SAVES, STARTS, STATE_NOUNS } from "./words.js";
 
 /** Reads the skipped lines again, now that it is known what the run lacks. Most can be no event, and are no threat. */
 export function skippedThreats(known: Case): Threat[] {
@@ -13,8 +14,10 @@ export function skippedThreats(known: Case): Threat[] {
     // Clocks show every message, whatever its text says.
     finders ??= [
       new SkippedStates(known),
+      ...(known.whole.contents ? [new SkippedContents(known)] : []),
       ...(known.whole.run.messages === "logged" ? [new SkippedMessages(known)] : []),
     ];
+    if (FRAME.test(line.text)) continue;
     const gist = gistOf(line.text);
     for (const finder of finders) finder.look(line, gist);
   }
@@ -37,7 +40,7 @@ class SkippedStates {
   look(line: Skipped, { tokens, prose }: Gist): void {
     const { known } = this;
     const [saves, isOfState] = [SAVES.test(prose), STATE_NOUNS.test(prose)];
-    if (!(saves || this.incomplete.size > 0 || RESTORES.test(prose)) || NOT_KEPT.test(prose)) return;
+    if (!(saves || isOfState || this.incomplete.size > 0 || RESTORES.test(prose)) || NOT_KEPT.test(prose)) return;
     // A bare number is a label only right after a word for one.
     const numbers = [
       ...prose.matchAll(/\b(?:snap\w*|checkpoint\w*|ckpt|label|round|epoch|sav\w+)\W*(?:id|no|number)?\W*(\d+)\b/g),
@@ -64,7 +67,7 @@ class SkippedStates {
           claim: (claim) => claim.name === label && isOpenToCheckpoints(claim),
         });
       else if (
-        saves &&
+        (saves || (isOfState && !STARTS.test(prose))) &&
         !this.labels.has(label) &&
         /\d/.test(label) &&
         this.shapes.has(shapeOf(label)) &&

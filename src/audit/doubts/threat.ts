@@ -24,7 +24,7 @@ export interface Threat {
 
 /** One more checkpoint could change it. */
 export const isOpenToCheckpoints = ({ holds, witness }: ClaimResult): boolean =>
-  holds === true || witness?.kind !== "messages";
+  holds === true || witness === null || "from" in witness || witness.kind === "incomplete" || witness.kind === "sum";
 
 /** Whether the witness falls if these of its messages do. Orphans stand each on its own, while a path needs them all. */
 export function restsOn(witness: Witness | null, test: (message: WitnessMessage) => boolean): boolean {
@@ -57,7 +57,7 @@ export class Case {
 
   /** It fails by an orphan that no further send or receive could explain away. */
   hasFirmOrphan({ witness }: ClaimResult): boolean {
-    if (witness?.kind === "vectors") return true;
+    if (witness?.kind === "vectors" || witness?.kind === "counters") return true;
     return (
       witness?.kind === "messages" && witness.messages.some((each) => each.role === "orphan" && this.isUnique(each))
     );
@@ -74,7 +74,7 @@ export class Case {
   }
 
   /** Whether the line may stand on that side of the claim's checkpoint of the process. */
-  mayStand(line: Spot, side: "before" | "after", { members }: Judged, process: number): boolean {
+  mayStand(line: Spot, side: "before" | "after", { members }: Pick<Judged, "members">, process: number): boolean {
     const index = members.get(process);
     if (index === 0 || index === Number.POSITIVE_INFINITY) return (index === 0) === (side === "after");
     const checkpoint = index === undefined ? undefined : this.provenance.origins.checkpoint(process, index);

@@ -33,5 +33,11 @@ export const SAVES =
   /\b(sav(e|es|ed|ing)\b|record(s|ed|ing)?\b|t(ook|akes?|aken|aking)\b|stor(es?|ed|ing)\b|persist|wr(ote|ites?|itten)\b|dump|captur|checkpoint(s|ed|ing)\b)/;
 export const STATE_NOUNS = /\b(snap|checkpoint|ckpt|state\b)/;
 export const NOT_KEPT =
-  /\b(tentative|mutable|discard|abort|skip|delet|remov|prun|no\b|not\b|nothing\b|will\b|next\b|every\b|interval)/;
+  /\b(tentative|mutable|discard|abort|skip|delet|remov|prun|no\b|not\b|nothing\b|will\b|next\b|every\b|interval|disabled|false\b|off\b|none\b)/;
 export const RESTORES = /\b(restor(e|es|ed|ing)\b|roll(s|ed|ing)? ?-?back)/;
+export const CHANNELS = /\b(chann|in[ -]?(transit|flight)|record(s|ed)\b)/;
+/** Words for what is about to happen, or for many messages at once. */
+export const NO_EVENT = /\b(ready|waiting for (?!marker)|listening|total|summary|statistics|loaded|reading)/;
+export const STARTS = /\b(start|initiat|request|begin|schedul|trigger|wait)/;
+/** A frame of a stack trace in Java, JavaScript, Python or Go. */
+export const FRAME = /^\s*(at \S+( \(|\()|File ".*", line \d|[\w./*()]+\.\w+\((0x|\.\.\.|\)))/;

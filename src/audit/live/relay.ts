@@ -36,7 +36,7 @@ export class Relay {
   add(record: LogRecord, at: InputSpot): void {
     const why = this.stopped ? undefined : this.whyUncertain(record, at);
     if (why) this.stop(at, why);
-    if (this.stopped) return;
+    if (this.stopped || record.type === "channel") return;
     const row = this.builder().rows.table.size - 1;
     if (record.type === "send" || record.type === "recv") {
       const control = record.control || (this.options.control?.test(record.message) ?? false);

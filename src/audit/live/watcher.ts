@@ -67,7 +67,10 @@ export class Watcher {
   ) {
     checkOptions(options);
     const intake = new Intake(options.name ?? "log", options);
-    const format = requireLineByLine(options.format ?? formatOfMapping(mapping) ?? "jsonl", intake.problems);
+    const format = requireLineByLine(
+      options.format ?? formatOfMapping(mapping) ?? (mapping.patterns.checkpoint.length > 0 ? "regex" : "jsonl"),
+      intake.problems,
+    );
     requireApplicable(format, mapping, options);
     this.intake = intake;
     this.monitor = new Monitor(
@@ -97,9 +100,9 @@ export class Watcher {
     });
   }
 
-  /** Whether claims are still judged as their records come. */
+  /** Whether claims are judged as their records come, with nothing left for the closing audit to weigh. */
   get isJudging(): boolean {
-    return !this.relay.stopped;
+    return !this.relay.stopped && !this.intake.hasDoubts && this.reader.builder.contents.records.size === 0;
   }
 
   /** Yields after each slice of the input, so that the caller can stop a long read. */

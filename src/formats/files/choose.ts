@@ -1,5 +1,6 @@
 import { InputError, Problems } from "../../trace/problems.js";
 import type { Intake } from "../intake.js";
+import { groupsIn } from "../patterns/compile.js";
 import type { Mapping } from "../patterns/mapping.js";
 import { Decoder } from "./decode.js";
 import { detectFormat, type Format, formatOfMapping, HEAD_BYTES, isLongerThanHead } from "./detect.js";
@@ -61,10 +62,26 @@ export function chooseFiles(
   const wantsClocks = forced === undefined && mapping.patterns.checkpoint.length > 0;
   for (const [candidate, format] of shown)
     if (format === "vectors" && (wantsClocks || (hasEvents && candidate.found))) shown.set(candidate, undefined);
-  const format = runFormat(shown, fallback ?? (wantsClocks && shown.size > 0 ? "shiviz" : undefined), intake.problems);
+  const hasValues = mapping.patterns.checkpoint.flatMap(groupsIn).some((group) => group !== "label");
+  const format = runFormat(
+    shown,
+    fallback ?? (wantsClocks && shown.size > 0 ? (hasValues ? "regex" : "shiviz") : undefined),
+    intake.problems,
+  );
+
+  const isProse = (each: Candidate): boolean =>
+    (textOf(each)
+      ?.slice(0, 4000)
+      .match(/^.*\p{L}{2,} .*\p{L}{2,} .*\d.*$|^\{".*\}\s*$/gmu)?.length ?? 0) > 1;
+  if (
+    forced === undefined &&
+    (format === "vectors" || ![...shown.values()].some(Boolean)) &&
+    candidates.slice(0, 20).some(isProse)
+  )
+    intake.problems.advice = "if this is a log in words of its own, cutline init drafts a mapping for it";
 
   // A log may start with any amount of other output, so a file in no format is still searched for records.
-  const searches = family(format) === "jsonl" || format === "shiviz" || format === "vectors";
+  const searches = format !== "text";
   const taken = candidates.filter((candidate) => {
     const { name, found, head } = candidate;
     if (shown.get(candidate) || !found) return true;
@@ -114,14 +131,16 @@ function runFormat(
   if (files.some(({ name, head }) => isLongerThanHead(unzipped(name, head, HEAD_BYTES)))) return "jsonl";
   // A named file is never skipped: a reader says what is wrong with it.
   if (files.some(({ found }) => !found)) return "text";
-  return problems.fatal({}, "found no trace or log here; for a free-form log, give patterns or a --mapping file");
+  return problems.fatal({}, "found no trace or log here; for a log in words of its own, cutline init drafts a mapping");
 }
 
 function leaveOut({ name, head }: Candidate, logs: readonly string[], intake: Intake): void {
   const ending = (file: string): string => /\.[a-z]\w*(?=[-.\d]*$)/i.exec(unzippedName(file))?.[0] ?? "";
   const isProgram = Buffer.from(head.subarray(0, 4)).toString("latin1") === "\x7fELF";
   const isAlike = ending(name) !== "" && logs.some((log) => ending(log) === ending(name));
-  if (head.length === 0 || isProgram || NOT_OUTPUT.test(name) || !(PACKED.test(name) || isAlike))
+  if (NOT_OUTPUT.test(name))
+    intake.problems.warn({ file: name }, "skipped this file as a program or a document; name it to have it read");
+  else if (head.length === 0 || isProgram || !(PACKED.test(name) || isAlike))
     intake.problems.warn({ file: name }, "skipped this file: it is empty, or in no format that Cutline reads");
   else intake.doubt(unreadFile(name, "it cannot be read as a log"), { file: name });
 }

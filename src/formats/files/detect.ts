@@ -5,7 +5,7 @@ import { groupsIn } from "../patterns/compile.js";
 import type { Mapping } from "../patterns/mapping.js";
 import { CLOCK, clockOn } from "../shiviz/clocks.js";
 import { hasEntries } from "../text/entry.js";
-import { vectorOn } from "../vectors/lines.js";
+import { announcementIn, vectorOn } from "../vectors/lines.js";
 
 export const FORMATS = ["text", "jsonl", "csv", "shiviz", "vectors", "regex"] as const;
 export type Format = (typeof FORMATS)[number];
@@ -15,10 +15,14 @@ export const HEAD_BYTES = 1 << 18;
 const HEAD_LINES = 5000;
 
 /** The format that the mapping can only be meant for. */
-export function formatOfMapping({ patterns: { pattern, send, receive }, keys }: Mapping): Format | undefined {
+export function formatOfMapping({ patterns, keys }: Mapping): Format | undefined {
   if (keys) return "jsonl";
+  const { pattern, send, receive, channel, snapshot, start, checkpoint } = patterns;
   const groups = groupsIn(pattern[0]);
-  if (send.length + receive.length > 0 || groups.includes("type")) return "regex";
+  if ([send, receive, channel, snapshot, start].some(({ length }) => length > 0) || groups.includes("type"))
+    return "regex";
+  if (pattern.length === 0 && checkpoint.flatMap(groupsIn).some((group) => group === "process" || group === "sent"))
+    return "regex";
   if (pattern.length === 0) return undefined;
   return groups.includes("host") ? "shiviz" : "vectors";
 }
@@ -44,7 +48,10 @@ export function detectFormat(head: string): Format | undefined {
   if (records > 0) return "jsonl";
   if (lines.slice(0, 200).some((line) => /^\S+ \{/.test(line) && CLOCK.test(line)) && !lines.some(vectorOn))
     return "shiviz";
-  return lines.some(vectorOn) ? "vectors" : undefined;
+  const hasRows = lines.some(
+    (line, i) => announcementIn(line) && /^[a-z]*[ _-]?\d+ ?[:=] ?\[?\d+([ ,]+\d+)+\]?$/i.test(lines[i + 1] ?? ""),
+  );
+  return hasRows || lines.some(vectorOn) ? "vectors" : undefined;
 }
 
 /** Records may still follow what was looked at. */

@@ -27,6 +27,8 @@ export const unzippedName = (name: string): string => name.replace(/\.gz$/i, "")
  */
 export function partsOf(names: readonly string[], numbersAreNodes = false): Map<string, Part> {
   const plain = new Set(names.map(unzippedName));
+  // `run.log.0` may be the log of rank 0, but not if `other.log.0` lies beside it.
+  const fromZero = [...plain].filter((name) => name.endsWith(".0")).length;
   const logs = new Map<string, { name: string; rank: number[]; guessed?: boolean; number?: number }[]>();
   const add = (log: string, part: NonNullable<ReturnType<typeof logs.get>>[number]): unknown =>
     logs.get(log)?.push(part) ?? logs.set(log, [part]);
@@ -36,7 +38,8 @@ export function partsOf(names: readonly string[], numbersAreNodes = false): Map<
     const [, base, last] = NUMBER_LAST.exec(own) ?? [];
     const [, stem, inside, extension] = NUMBER_INSIDE.exec(own) ?? [];
     const isRotated = (log: string): boolean =>
-      plain.has(log) || (!numbersAreNodes && LOG_NAME.test(log) && (!plain.has(`${log}.0`) || own !== name));
+      plain.has(log) ||
+      (!numbersAreNodes && LOG_NAME.test(log) && (!plain.has(`${log}.0`) || own !== name || fromZero > 1));
     if (date) add(datedLog + ending, { name, rank: [0, ...dateRank(date)] });
     else if (last && isRotated(base)) add(base, { name, rank: [1, -Number(last)], number: Number(last) });
     else if (inside && plain.has(stem + extension))

@@ -10,8 +10,8 @@ const STAMPS = [String.raw`\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d:\d\d`, String.raw`
   .map((stamp) => ({ first: new RegExp(`^${stamp}`), again: new RegExp(`(?<![\\s=:"'(\\[T_@/-])(?=${stamp})`, "g") }));
 
 /** Where lines start with a timestamp, another that is stuck to the text before it starts a line too. */
-export function splitAtStamps(text: string): string[] {
-  const again = STAMPS.find(({ first }) => first.test(text))?.again;
+export function splitAtStamps(text: string, afterJunk = false): string[] {
+  const again = STAMPS.find(({ first, again }) => (afterJunk ? text.search(again) > 0 : first.test(text)))?.again;
   if (again === undefined) return [text];
   again.lastIndex = 1;
   return again.test(text) ? text.split(again) : [text];

@@ -12,6 +12,7 @@ import { partingsOf, splitAtStamps } from "./partings.js";
 import { endOf, fieldsOf, isCrowded, type Match, matchesIn, type Rule, rulesOf, slipsIn } from "./rules.js";
 
 const isMessage = (type: unknown): boolean => type === "send" || type === "recv";
+const streamOf = ({ file, container }: Context): string => `${file.log}\n${container}`;
 const isBeside = (found: RegExpExecArray, match: Match): boolean =>
   found.index >= endOf(match) || found.index + found[0].length <= match.found.index;
 
@@ -21,6 +22,8 @@ export class FreeText implements LineSink {
   private readonly rules: readonly Rule[];
   private readonly counts = new Map<unknown, number>();
   private lines = 0;
+  /** Per log and container, the label of the last heading, and how many there have been. */
+  private readonly headings = new Map<string, { label: string; count: number }>();
   private readonly unmatched: { count: number; first?: Spot; text?: string } = { count: 0 };
   /** Prose capitalises a name at the start of a sentence, so letter case never tells processes apart here. */
   private readonly spellings = new Map<string, string>();
@@ -42,7 +45,8 @@ export class FreeText implements LineSink {
     const body = trim(line.body).normalize();
     if (body === "") return;
     this.lines++;
-    const pieces = splitAtStamps(body);
+    // A progress bar leaves no line end behind it.
+    const pieces = splitAtStamps(body, /[%|#]/.test(body.slice(0, 40)) && matchesIn(this.rules, body).length === 0);
     for (const piece of pieces) {
       const forms = line.prefixes.map((prefix) => prefix + piece);
       // A pattern may spell out the colour codes or the wrapping that the other forms lack.
@@ -56,14 +60,27 @@ export class FreeText implements LineSink {
     const own = ["process", fields.type === "send" ? "from" : "to", "from"].find(
       (key) => typeof fields[key] === "string",
     );
-    const name = own === undefined || (own === "from" && fields.type === "recv") ? undefined : trim(`${fields[own]}`);
+    const name =
+      own === undefined || (own === "from" && (fields.type === "recv" || fields.type === "channel"))
+        ? undefined
+        : trim(`${fields[own]}`);
     if (name === undefined && at.file.processFor(at.container) === undefined)
       throw new InputError([{ ...placeAt(at), message: "the pattern for this line needs a group (?<process>...)" }]);
     if (name !== undefined && !this.spellings.has(name.toLowerCase())) this.spellings.set(name.toLowerCase(), name);
     const process = name && this.spellings.get(name.toLowerCase());
     this.counts.set(fields.type, (this.counts.get(fields.type) ?? 0) + 1);
     if (fields.type === "recv" && fields.control) this.markedReceives.add(fields.message);
-    this.records.read(process === fields.process ? fields : { ...fields, process }, at);
+    const isHeaded = this.headings.size > 0 && (fields.type === "checkpoint" || fields.type === "channel");
+    const label = fields.label ?? (isHeaded ? this.headings.get(streamOf(at))?.label : undefined);
+    this.records.read(
+      process === fields.process && label === fields.label ? fields : { ...fields, process, label },
+      at,
+    );
+  }
+
+  /** There is a pattern for channels, and no line that it may have missed. */
+  get expectsChannels(): boolean {
+    return this.mapping.patterns.channel.length > 0 && this.unmatched.count === 0;
   }
 
   finish(): void {
@@ -81,8 +98,14 @@ export class FreeText implements LineSink {
       ["send", "send"],
       ["recv", "receive"],
       ["checkpoint", "checkpoint"],
+      ["channel", "channel"],
     ]) {
-      if (counts.has(type) || unmatched.count === 0 || !(hasPattern(type) || isMessage(type))) continue;
+      if (
+        counts.has(type) ||
+        unmatched.count === 0 ||
+        !(hasPattern(type) || (isMessage(type) && this.mapping.patterns.pattern.length > 0))
+      )
+        continue;
       intake.doubt(
         {
           kind: "unread",
@@ -123,6 +146,12 @@ export class FreeText implements LineSink {
       return undefined;
     };
     const [match] = matches;
+    const heading = first(this.mapping.patterns.snapshot);
+    if (heading) {
+      const count = (this.headings.get(streamOf(at))?.count ?? 0) + 1;
+      this.headings.set(streamOf(at), { label: heading.groups?.label ?? `${count}`, count });
+      if (match === undefined) return;
+    }
     const [ignored, marker] = [first(ignore), first(control)];
     const mayBeSeveral = !ignored && (matches.length > 1 || isCrowded(rules, text, match));
     const partings = mayBeSeveral ? partingsOf(rules, match ? text : body, (each) => this.marked(each)) : [];

@@ -24,7 +24,12 @@ export interface Match {
 }
 
 export function rulesOf({ patterns }: Mapping): Rule[] {
-  if (patterns.pattern.length === 0 && (patterns.send.length === 0 || patterns.receive.length === 0)) {
+  const isOfSnapshotsAlone = patterns.send.length + patterns.receive.length === 0 && patterns.checkpoint.length > 0;
+  if (
+    patterns.pattern.length === 0 &&
+    (patterns.send.length === 0 || patterns.receive.length === 0) &&
+    !isOfSnapshotsAlone
+  ) {
     throw new InputError(
       "a free-form log needs --send-pattern and --receive-pattern, or a --pattern with a type group, or those in a --mapping file",
     );
@@ -40,12 +45,12 @@ export function rulesOf({ patterns }: Mapping): Rule[] {
 }
 
 /** A group with a name of its own, where the pattern lacks the one that it seems to stand for. */
-export function slipsIn({ what, type, groups }: Rule, { labelBy }: Mapping): Doubt[] {
+export function slipsIn({ what, type, groups }: Rule, { labelBy, patterns }: Mapping): Doubt[] {
   const isMessage = type === undefined || type === "send" || type === "recv";
   const wanted = [
     isMessage && "message",
     isMessage && "control",
-    (type === undefined || type === "checkpoint") && labelBy !== "order" && "label",
+    (type === undefined || type === "checkpoint") && labelBy !== "order" && patterns.snapshot.length === 0 && "label",
   ];
   return wanted.flatMap((field) => {
     const slip = field && !groups.includes(field) && slipFor(field, groups);

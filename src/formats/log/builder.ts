@@ -1,4 +1,5 @@
 import type { Claim } from "../../trace/claims.js";
+import type { Carrier } from "../../trace/contents.js";
 import { elapsed } from "../../trace/decimal.js";
 import { link } from "../../trace/link.js";
 import { CONTROL_RECEIVE, CONTROL_SEND, INTERNAL, NONE, RECEIVE, type Run, SEND } from "../../trace/model.js";
@@ -10,6 +11,7 @@ import { twinsWarning } from "../fields.js";
 import type { InputSpot } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { Reading } from "../reader.js";
+import { ContentsTable } from "./contents.js";
 import { MarkTable } from "./marks.js";
 import { orderRows } from "./order.js";
 import { resolvePeers } from "./peers.js";
@@ -17,6 +19,7 @@ import type { LogRecord } from "./records.js";
 import { Roster } from "./roster.js";
 import { CHECKPOINT, NOTE, Rows, SAME_ENTRY } from "./rows.js";
 import { sortRows } from "./sort.js";
+import { ValueTable } from "./value-table.js";
 
 export interface LogTraits {
   /** Unless they are `logged`, the reader has already put each process's rows in order. */
@@ -28,6 +31,14 @@ export interface LogTraits {
   readonly damaged?: boolean;
 }
 
+const CARRIERS: Partial<Record<LogRecord["type"], Carrier>> = {
+  send: "message",
+  recv: "message",
+  checkpoint: "checkpoint",
+  channel: "channel",
+  join: "join",
+};
+
 const scratch = Buffer.alloc(4096);
 
 /** Gathers the records of all processes, in any interleaving, and sorts them into a run. */
@@ -35,6 +46,7 @@ export class LogBuilder {
   readonly roster: Roster;
   readonly rows: Rows;
   private readonly claims: Claim[] = [];
+  readonly contents = new ContentsTable();
   private readonly marks = new MarkTable();
   private ownCheckpoints = false;
   private readonly span = { start: Number.POSITIVE_INFINITY, end: Number.NEGATIVE_INFINITY };
@@ -68,13 +80,22 @@ export class LogBuilder {
     } else if (record.type === "crash" || record.type === "restore" || record.type === "log") {
       this.marks.add(record, roster.processNamed(record.process), row, at);
       this.addNamed(record.type === "log" ? NOTE : INTERNAL, record.process, record.process, time, at);
+    } else if (
+      record.type === "channel" ||
+      (record.type === "join" && ValueTable.hasAny(record.fields ?? {}, "join"))
+    ) {
+      this.contents.records.set(row, record.type === "channel" ? { ...record, fields: undefined } : "join");
+      this.addNamed(NOTE, record.process, record.process, time, at);
     } else if (record.type === "internal") this.addNamed(INTERNAL, record.process, record.process, time, at);
     else {
       for (const name of "processes" in record ? record.processes : [record.process]) roster.processNamed(name);
       this.cover(time);
       this.ownCheckpoints ||= "protocol" in record && record.protocol === true;
     }
-    if (rows.table.size > row) rows.describeLast(record.stamp);
+    if (rows.table.size === row) return;
+    rows.describeLast(record.stamp);
+    const carrier = CARRIERS[record.type];
+    if (carrier && record.fields) rows.values.add(row, record.fields, carrier);
   }
 
   finish({ messages = "logged", relativeTimes = false, badTimes = false, damaged = false }: LogTraits = {}): Reading {
@@ -96,7 +117,13 @@ export class LogBuilder {
 
     const timed = !badTimes && this.timesAreUsable(order);
     const shift = (time: number): number => (!timed ? 0 : relativeTimes ? elapsed(this.span.start, time) : time);
-    const sorted = sortRows(rows, order, processes.length, marks.records, shift);
+    const sorted = sortRows(
+      rows,
+      order,
+      processes.length,
+      new Set([...marks.records.keys(), ...this.contents.records.keys()]),
+      shift,
+    );
     const { rowOf, checkpointRows } = sorted;
     const origins: Origins = {
       writers: rows.writers,
@@ -148,6 +175,7 @@ export class LogBuilder {
     return {
       run,
       origins,
+      contents: this.contents.finish(rows, sorted, roster, intake),
       marks: marks.finish(sorted, shift, (name) => peers.names[roster.symbolOf(name)] ?? name),
       inline: hasCheckpoints ? inline : undefined,
       claims,

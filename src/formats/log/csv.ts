@@ -7,7 +7,7 @@ import type { Line } from "../lines/clean.js";
 import type { Glue } from "./glue.js";
 import { dropHalfWritten, type EventLog, skipOutput } from "./jsonl.js";
 import { isKnownType } from "./types.js";
-import { COLUMNS, type Fields, keyOf } from "./values.js";
+import { COLUMNS, FIELD_NAMES, type Fields, keyOf } from "./values.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MOST_LINES_IN_A_ROW = 1000;
@@ -159,7 +159,9 @@ export class CsvRows {
       if (key === "" || cell === "") continue;
       // With commas between cells, 2,500 may also have a thousands separator. It is left as a time that cannot be read.
       const hasDecimalComma =
-        (key === "at" || TIME_KEYS.includes(key)) &&
+        (key === "at" ||
+          TIME_KEYS.includes(key) ||
+          (delimiter === ";" && !FIELD_NAMES.includes(key) && !/^(sent|received)$/.test(key))) &&
         /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(cell) &&
         !(delimiter === "," && /^\d{1,3},\d{3}$/.test(cell));
       fields[key] = hasDecimalComma ? cell.replace(",", ".") : cell.replace(/^'(?='*[-=+@])/, "");

@@ -31,7 +31,7 @@ export function fieldsOf(record: object): Fields {
 }
 
 /** A key may hold dots itself, as in `log.level`. */
-function valueAt(fields: Fields, path: readonly string[]): unknown {
+export function valueAt(fields: Fields, path: readonly string[]): unknown {
   for (let taken = path.length; taken > 0; taken--) {
     const key = path.slice(0, taken).join(".");
     const value = Object.hasOwn(fields, key) ? fields[key] : undefined;
@@ -47,6 +47,7 @@ export const RECORD_TYPES = {
   send: "send",
   receive: "recv",
   checkpoint: "checkpoint",
+  channel: "channel",
   start: "join",
   crash: "crash",
   restore: "restore",
@@ -100,7 +101,7 @@ export class KeyMap {
     }
     const isMessage =
       /sen[dt]|rec(v|eiv)/i.test(`${fields.type}`) && (fields.peer ?? fields.to ?? fields.from) !== undefined;
-    const isEvent = isMessage || /^(checkpoint|restore|crash)$/i.test(`${fields.type}`);
+    const isEvent = isMessage || /^(checkpoint|channel|restore|crash)$/i.test(`${fields.type}`);
     if (control.some((pattern) => pattern.test(text))) {
       if (isMessage) fields.control = true;
       else if (!isEvent) return undefined;

@@ -31,7 +31,7 @@ export class MarkTable {
     const placed = [...this.records].map(([row, { record, ...at }]) => ({
       record,
       at,
-      event: positions.get(row) ?? 0,
+      event: positions.get(row)?.event ?? 0,
     }));
     return {
       incidents: placed.flatMap(({ record, at, event }) => (record.type === "log" ? [] : { ...record, ...at, event })),

@@ -63,14 +63,17 @@ export class LogReader implements FormatReader {
     const { records, intake } = this;
     this.glue.finish();
     this.freeText?.finish();
+    this.builder.contents.expectsChannels = this.freeText?.expectsChannels ?? false;
     this.log.keys.finish(intake);
     if (this.builder.roster.processes.length === 0 && intake.skippedCount > 0 && !records.damaged)
       intake.problems.fatal(
         { line: 1, column: 1 },
         this.format === "csv"
           ? "found no header row; name the columns process, type, peer, message and time"
-          : 'no record has a "type" such as send or checkpoint; if the log has keys or words of its own, give a --mapping file',
+          : 'no record has a "type" such as send or checkpoint; if the log has keys or words of its own, cutline init drafts a mapping for it',
       );
+    if (intake.skippedCount > 0)
+      intake.problems.advice = `${intake.skippedCount} of its lines gave no record; if an event seems to be missing, look among those`;
     return this.builder.finish({
       relativeTimes: records.times.relative,
       badTimes: records.badTimes,

@@ -15,6 +15,7 @@ import {
   flagOf,
   fragileStorage,
   listOf,
+  messageNames,
   optional,
   processName,
   Refusal,
@@ -22,14 +23,14 @@ import {
   restoredBy,
 } from "./values.js";
 
-interface Own {
+export interface Own {
   readonly process: string;
   /** The record names no process, so this is its file's or its container's. */
   readonly derived?: boolean;
 }
 
 /** One checked record. A missing time is NaN, and `stamp` is the time as written, unless that is the number itself. */
-export type LogRecord = { readonly time: number; readonly stamp?: string } & (
+export type LogRecord = { readonly time: number; readonly stamp?: string; readonly fields?: Fields } & (
   | (Own & {
       readonly type: "send" | "recv";
       readonly peer: string;
@@ -39,6 +40,13 @@ export type LogRecord = { readonly time: number; readonly stamp?: string } & (
       readonly further?: boolean;
     })
   | (Own & { readonly type: "checkpoint"; readonly label: string | undefined; readonly storage?: Fragile })
+  | (Own & {
+      readonly type: "channel";
+      readonly peer: string | undefined;
+      readonly label: string | undefined;
+      readonly messages: readonly string[] | undefined;
+      readonly count: number | undefined;
+    })
   | (Own & { readonly type: "crash"; readonly name: string | undefined; readonly hard: boolean })
   | (Own & {
       readonly type: "restore";
@@ -70,7 +78,22 @@ export interface Context extends InputSpot {
 export const FIFO = "channels deliver in order, since messages without a name are paired that way";
 
 /** The keys that an unknown record's part in a verdict can be told from. */
-const TELLING = ["type", "process", "peer", "to", "from", "message", "msg", "id", "label", "checkpoint", "snapshot"];
+const TELLING = [
+  "type",
+  "process",
+  "peer",
+  "to",
+  "from",
+  "message",
+  "msg",
+  "id",
+  "label",
+  "checkpoint",
+  "snapshot",
+  "messages",
+  "count",
+  "amount",
+];
 
 /** Checks records, from JSON, a table's cells or a pattern's groups, and hands the good ones on. */
 export class RecordReader {
@@ -113,7 +136,9 @@ export class RecordReader {
 
   private check(fields: Fields, at: Context): LogRecord | LogRecord[] {
     const written = required(fields, "type");
-    const type = typeOf(written, fields, this.mapped) ?? this.otherType(written, fields, at);
+    const told = typeOf(written, fields, this.mapped) ?? this.otherType(written, fields, at);
+    // One process that starts, with values, is a join.
+    const type = told === "start" && fields.process && !fields.processes && !fields.protocol ? "join" : told;
     if (type === "claim") return this.claim(fields, at);
     // The end of one process's log is not the end of the run.
     if (type === "start" || type === "end" || type === "other") {
@@ -128,10 +153,10 @@ export class RecordReader {
     }
     const [own, other] = type === "send" ? [fields.from, fields.to] : [fields.to, fields.from];
     const isMessage = type === "send" || type === "recv";
-    const named = fields.process ?? (isMessage || this.mapped ? (own ?? (isMessage ? undefined : other)) : undefined);
+    const named = fields.process ?? (isMessage || type === "channel" ? own : this.mapped ? (own ?? other) : undefined);
     const process = processName(named ?? at.file.processFor(at.container), "process", fields);
     const derived = named === undefined;
-    const { time, stamp } = this.timeOf(fields, at, process, true);
+    const { time, stamp } = this.timeOf(fields, at, process, type !== "join" && type !== "channel");
     if (isMessage) {
       const message = this.mapped ? this.messageOf(fields, at) : required(fields, "message");
       const control = flagOf(fields.control, "control");
@@ -139,12 +164,23 @@ export class RecordReader {
       if (type === "send" && Array.isArray(peer))
         return peer.map((each, i) => {
           const one = processName(each, "peer");
-          return { type, time, stamp, process, derived, peer: one, message, control, further: i > 0 };
+          return { type, time, stamp, fields, process, derived, peer: one, message, control, further: i > 0 };
         });
       const one = this.mapped ? (optional(peer, "peer") ?? UNNAMED_PEER) : processName(peer, "peer", fields);
-      return { type, time, stamp, process, derived, peer: one, message, control };
+      return { type, time, stamp, fields, process, derived, peer: one, message, control };
     }
-    const base = { time, stamp, process, derived };
+    const base = { time, stamp, fields, process, derived };
+    if (type === "channel") {
+      const listed = fields.messages ?? (fields.message === undefined ? undefined : [fields.message]);
+      return {
+        ...base,
+        type,
+        peer: optional(fields.peer ?? other, "peer"),
+        label: optional(fields.label, "label"),
+        messages: listed === undefined ? undefined : messageNames(listed),
+        count: countOf(fields.count, "count"),
+      };
+    }
     if (type === "checkpoint") {
       if (fields.intransit !== undefined)
         this.intake.warnOnce(
@@ -191,8 +227,7 @@ export class RecordReader {
     const written = typeof value === "object" && value !== null ? JSON.stringify(value) : trim(`${value ?? ""}`);
     if (written === "") return { time: Number.NaN };
     const time = this.times.read(typeof value === "number" ? value : written, process);
-    if (typeof time === "number")
-      return { time, stamp: `${time}` === written ? undefined : written };
+    if (typeof time === "number") return { time, stamp: `${time}` === written ? undefined : written };
     if (isEvent) this.intake.warnOnce(placeAt(at), `${time}; no times are used, and order comes from the file`, "time");
     this.badTimes ||= isEvent;
     return { time: Number.NaN, stamp: written.slice(0, 100) };

@@ -3,6 +3,7 @@ import { firstAbove } from "../../trace/sorted.js";
 import { EventTable, resized } from "../event-table.js";
 import type { InputFile } from "../files/input-file.js";
 import { TextList } from "../lines/shelf.js";
+import { ValueTable } from "./value-table.js";
 
 /** Kinds of row, beside the kinds of event. A note is no event, but has a place among them. */
 export const CHECKPOINT = 0;
@@ -13,6 +14,7 @@ export const SAME_ENTRY = 128;
 /** The records of all processes as they were read. In `table`, a row's `column` is its line. */
 export class Rows {
   readonly table: EventTable;
+  readonly values = new ValueTable();
   owner = new Uint16Array(256);
   /** Processes whose rows come from several files, or not in the order of their lines. */
   readonly scattered = new Set<number>();
@@ -80,6 +82,7 @@ export class Rows {
       to,
     );
     this.describeLast(stamp || undefined);
+    this.values.copy(row, this.table.size - 1);
     return this.table.size - 1;
   }
 

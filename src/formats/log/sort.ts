@@ -6,8 +6,8 @@ export interface Sorted {
   readonly rowOf: Int32Array;
   /** Per process, each checkpoint's row and then its position. */
   readonly checkpointRows: readonly (readonly number[])[];
-  /** For each of the `marked` rows: its event or, if it is none, the next. */
-  readonly positions: ReadonlyMap<number, number>;
+  /** For each of the `marked` rows: its event or, if it is none, the next; and the checkpoints of its process before it. */
+  readonly positions: ReadonlyMap<number, { readonly event: number; readonly checkpoints: number }>;
 }
 
 /** A stable counting sort by process, of the rows in `order` or else of all. */
@@ -15,7 +15,7 @@ export function sortRows(
   { table, owner }: Rows,
   order: readonly number[] | undefined,
   processes: number,
-  marked: ReadonlyMap<number, unknown>,
+  marked: ReadonlySet<number>,
   shift: (time: number) => number,
 ): Sorted {
   const count = order?.length ?? table.size;
@@ -38,12 +38,13 @@ export function sortRows(
   const [peer, rowOf, time] = [new Int32Array(size), new Int32Array(size), new Float64Array(size)];
   const [bytes, offset] = [new Uint8Array(nextByte[processes]), new Uint32Array(size + 1)];
   const checkpointRows = Array.from({ length: processes }, (): number[] => []);
-  const positions = new Map<number, number>();
+  const positions = new Map<number, { event: number; checkpoints: number }>();
   const next = firstEvent.slice();
   for (let i = 0; i < count; i++) {
     const row = order ? order[i] : i;
     const p = owner[row];
-    if (marked.size > 0 && marked.has(row)) positions.set(row, next[p]);
+    if (marked.size > 0 && marked.has(row))
+      positions.set(row, { event: next[p], checkpoints: checkpointRows[p].length / 2 });
     if (table.kind[row] === CHECKPOINT) checkpointRows[p].push(row, next[p]);
     if (table.kind[row] === CHECKPOINT || table.kind[row] === NOTE) continue;
     const e = next[p]++;

@@ -45,6 +45,7 @@ const PROSE_WORDS: readonly (readonly [RegExp, Type])[] = [
   [/^(sen[dt]|snd|broadcast)/i, "send"],
   [/^(rec(ei|ie|v|d?$)|rcv|deliver|got)/i, "recv"],
   [/^(check(?!s$|ed$|ing$|sum)|ckpt|snap|sav|record)/i, "checkpoint"],
+  [/^chann/i, "channel"],
   [/^crash/i, "crash"],
   [/^(restor|roll)/i, "restore"],
 ];
@@ -58,7 +59,9 @@ export const isBroadcastWord = (word: string): boolean => /b(road)?cast/i.test(w
 
 /** Whether a record of this type is meant for Cutline, even if it cannot be read. */
 export function isKnownType(written: string): boolean {
-  return TYPES.has(keyOf(written)) || typeAmong(MESSAGE_WORDS, keyOf(written)) !== undefined;
+  return (
+    TYPES.has(keyOf(written)) || keyOf(written) === "channel" || typeAmong(MESSAGE_WORDS, keyOf(written)) !== undefined
+  );
 }
 
 /** Undefined for a type that takes no part. A slip, in a record with the keys of what was meant, is refused. */
@@ -70,6 +73,13 @@ export function typeOf(written: string, fields: Fields, mapped: boolean): Type |
   // Many programs have a type `log` of their own, so it is a logged message only if it names a peer.
   if (/^log(ged)?$/.test(word) && has("peer")) return "log";
   const hasEnd = has("peer", "to", "from");
+  // A program may have a type `channel` of its own too.
+  if (
+    /^channel(state)?$/.test(word) &&
+    (hasEnd || has("messages", "count")) &&
+    (has("label", "messages", "count") || mapped || word === "channel")
+  )
+    return "channel";
   const plain = typeAmong(MESSAGE_WORDS, word);
   if (plain && (hasEnd || (has("message") && (mapped || isBroadcastWord(word))))) return plain;
   const loose = typeAmong(LOOSE_WORDS, word);

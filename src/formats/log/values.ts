@@ -1,4 +1,5 @@
 import type { ListedMessage } from "../../trace/claims.js";
+import { keyOf } from "../../trace/contents.js";
 import type { Fragile } from "../../trace/model.js";
 import { quote, suggest } from "../../trace/problems.js";
 import { nameProblem, trim } from "../fields.js";
@@ -26,14 +27,9 @@ export const COLUMN_NAMES = [
 export const HISTORY_COLUMNS = ["storage", "hard", "checkpoint", "replayed"];
 export const COLUMNS = [...COLUMN_NAMES, ...HISTORY_COLUMNS].map(keyOf);
 /** What a mapping may give a key for. */
-export const FIELD_NAMES = [...COLUMN_NAMES, "to", "from", ...HISTORY_COLUMNS];
+export const FIELD_NAMES = [...COLUMN_NAMES, "to", "from", "messages", "count", ...HISTORY_COLUMNS];
 
-export function keyOf(written: string): string {
-  return written
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[\s_-]/g, "");
-}
+export { keyOf };
 
 /** What is wrong with one record. */
 export class Refusal extends Error {}
@@ -99,6 +95,17 @@ export function listedMessage(item: unknown): ListedMessage {
   const text = required({ inTransit: item }, "inTransit");
   const [, from, to, message = text] = /^(.+?)-?>(.+):(.+)$/.exec(text) ?? [];
   return { message, from, to };
+}
+
+/** The names in a recorded channel state: a list, or its text as any language prints it. */
+export function messageNames(value: unknown): string[] {
+  const items = typeof value === "string" ? value.split(/[\s,;[\]{}()'"]+/) : [value].flat();
+  const names = items.flatMap((item) =>
+    typeof item === "object" && item !== null
+      ? required(item as Fields, "message")
+      : (optional(item, "messages") ?? []),
+  );
+  return names.length === 1 && /^(none|empty|null|nil|<nil>|set|-)$/i.test(names[0]) ? [] : names;
 }
 
 export function countOf(value: unknown, key: string): number | undefined {

@@ -1,5 +1,7 @@
+import { amountOf } from "../../trace/amount.js";
 import { CHECKS, type Check } from "../../trace/claims.js";
-import { type Place, type Problems, quote, suggest } from "../../trace/problems.js";
+import { type Conserved, conservedNames } from "../../trace/contents.js";
+import { closestTo, type Place, type Problems, quote, suggest } from "../../trace/problems.js";
 import { trim } from "../fields.js";
 import { FIELD_NAMES, keyOf } from "../log/values.js";
 import { patternAt, stateless } from "./compile.js";
@@ -30,6 +32,8 @@ export const LINE_KINDS = [
   "send",
   "receive",
   "checkpoint",
+  "channel",
+  "snapshot",
   "start",
   "crash",
   "restore",
@@ -45,6 +49,9 @@ export interface Mapping {
   readonly keys?: ReadonlyMap<string, readonly string[]>;
   readonly labelBy?: MappingOptions["labelBy"];
   readonly require?: readonly Check[];
+  readonly conserved?: Partial<Conserved>;
+  /** Guesses in a draft that nobody has confirmed. */
+  readonly unsure?: readonly string[];
 }
 
 type Draft = { -readonly [Key in keyof Mapping]: Mapping[Key] } & { patterns: Record<LineKind, RegExp[]> };
@@ -56,11 +63,24 @@ const SETTINGS: Readonly<Record<string, Setting>> = {
     for (const item of value.replace(/\s*=\s*/g, "=").split(/,?\s+|,(?=\w+=)/)) {
       const [, field, paths] = /^(\w+)=(.+)$/.exec(item) ?? [];
       if (field === undefined) refuse(`${quote(item)} is not a field and its key; write such as process=node`);
-      else if (!FIELD_NAMES.map(keyOf).includes(keyOf(field)))
+      // Any other field is a value.
+      else if (!FIELD_NAMES.map(keyOf).includes(keyOf(field)) && closestTo(field, ["process", "message", "checkpoint"]))
         refuse(`unknown field ${quote(field)}; ${suggest(field, FIELD_NAMES)}`);
       else keys.set(keyOf(field), [...(keys.get(keyOf(field)) ?? []), ...paths.split(/[|,]/)]);
     }
     draft.keys = keys;
+  },
+  conserve(value, draft, refuse) {
+    const names = conservedNames(value);
+    if (typeof names === "string") refuse(names);
+    else draft.conserved = { ...draft.conserved, ...names };
+  },
+  total(value, draft, refuse) {
+    if (amountOf(value) === undefined) refuse(`the total ${quote(value)} is not a number`);
+    draft.conserved = { ...draft.conserved, total: value };
+  },
+  unsure(value, draft) {
+    draft.unsure = [...(draft.unsure ?? []), value];
   },
   "label-by"(value, draft, refuse) {
     draft.labelBy = LABELLINGS.find((each) => each === value.toLowerCase());

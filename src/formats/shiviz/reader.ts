@@ -90,10 +90,10 @@ function firstMatch(patterns: readonly RegExp[], text: string): RegExpExecArray 
 function build(entries: readonly Entry[], { patterns }: Mapping, control: readonly RegExp[], intake: Intake): Reading {
   const { problems } = intake;
   const hosts = hostsOf(entries, intake);
-  const [labels, markers] = [new Map<Entry, string>(), new Set<Entry>()];
+  const [labels, markers] = [new Map<Entry, Readonly<Record<string, string | undefined>>>(), new Set<Entry>()];
   const classify = (entry: Entry): void => {
     const mark = firstMatch(patterns.checkpoint, entry.text);
-    if (mark) labels.set(entry, trim(mark.groups?.label ?? ""));
+    if (mark) labels.set(entry, mark.groups ?? {});
     if (firstMatch(control, entry.text)) markers.add(entry);
     if (!mark && patterns.checkpoint.length > 0 && !firstMatch(patterns.ignore, entry.text))
       intake.skip({ file: entry.at.file, line: entry.textLine ?? entry.at.line }, `${entry.host} ${entry.text}`);
@@ -131,10 +131,14 @@ function build(entries: readonly Entry[], { patterns }: Mapping, control: readon
         add(kind + (i > 0 ? SAME_ENTRY : 0), isSend ? sent.to : sent.from, `${sent.from}@${sent.count}`);
       }
       if (ends.length === 0) add(INTERNAL, name);
-      const label = labels.get(entry);
+      const groups = labels.get(entry);
+      const label = groups && trim(groups.label ?? "");
       const problem = label && nameProblem("label", label);
       if (problem) problems.error(placeAt(at), problem);
-      else if (label !== undefined) add(CHECKPOINT, name, label);
+      else if (groups) {
+        add(CHECKPOINT, name, label);
+        builder.rows.values.add(builder.rows.table.size - 1, fieldsOf(groups), "checkpoint");
+      }
     }
   }
   if (controlled.size > 0)
@@ -143,7 +147,7 @@ function build(entries: readonly Entry[], { patterns }: Mapping, control: readon
 }
 
 /** Two hosts that write to one file at once leave two clocks and then two texts. */
-function doubtMixedTexts(entries: readonly Entry[], labels: ReadonlyMap<Entry, string>, intake: Intake): void {
+function doubtMixedTexts(entries: readonly Entry[], labels: ReadonlyMap<Entry, unknown>, intake: Intake): void {
   const mixed = entries.find(
     (entry, i) =>
       labels.has(entry) &&

@@ -132,6 +132,11 @@ export function snapshotsIn(passage: Passage): NodeFile {
     ]);
   const taken = new Set(announced);
   const left = vectors.find((vector) => !taken.has(vector));
+  const other = lines.find(
+    ({ found, content }) => !found && numbersOn(content)?.vector.length === announced[0].vector.length,
+  );
+  if (other && !left)
+    warnings.push([other.at, "left out this vector, and any more that are not announced as snapshots"]);
   if (left)
     warnings.push([
       left.at,

@@ -3,6 +3,7 @@ import { useMemo } from "preact/hooks";
 import { grouped, plural } from "../../report/phrases.js";
 import { LogLines } from "../log-lines.js";
 import type { PanelProps } from "../state.js";
+import { Contents } from "./contents.js";
 import type { Mode, Panel } from "./mode.js";
 import { WitnessOnly, witnessLanes } from "./witness-only.js";
 
@@ -24,7 +25,7 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
       )}
       {exhibits.length > 0 && <WitnessOnly report={report} state={state} update={update} />}
       <ul class="findings">
-        {exhibits.map(({ origin, status, title, text, sources }, i) => (
+        {exhibits.map(({ origin, status, title, text, sources, contents }, i) => (
           <li key={i}>
             <button type="button" aria-expanded={i === state.exhibit} onClick={() => update({ exhibit: i })}>
               <b class={status}>{status}</b> {title}
@@ -34,6 +35,7 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
                 {text} <span class="faint">[{origin}]</span>
               </p>
             )}
+            {i === state.exhibit && contents && <Contents contents={contents} />}
             {i === state.exhibit && <LogLines sources={sources} />}
           </li>
         ))}

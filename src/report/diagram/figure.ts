@@ -137,6 +137,8 @@ export function auditFigure(trace: Trace, { claims, recoveries }: Audit, options
   if (recovery)
     return figure(trace, recoveryOverlay(trace, recovery), `${recovery.name}: ${faultSentence(recovery)}.`, options);
   if (claim) return figure(trace, claimOverlay(trace, claim), `${claim.name}: ${claimSentence(claim)}.`, options);
+  const shown = recoveries.length === 0 && claims.find(({ contents }) => contents);
+  if (shown) return figure(trace, claimOverlay(trace, shown), `${shown.name}: ${claimSentence(shown)}.`, options);
   const told = recoveries.slice(0, 3).map((each) => `${each.name}: ${restoreSentence(each)}.`);
   return figure(trace, {}, told.join(" "), options);
 }

@@ -37,6 +37,7 @@ function failureOn(scene: Scene, p: number): Point | undefined {
 
 export function drawLines(scene: Scene): string {
   const { palette, trace } = scene;
+  addTags(scene);
   const styles: Record<string, Attributes> = {
     holds: { stroke: palette.line },
     second: { stroke: palette.line, "stroke-dasharray": "7 5" },
@@ -56,6 +57,18 @@ export function drawLines(scene: Scene): string {
       );
     })
     .join("");
+}
+
+function addTags(scene: Scene): void {
+  for (const { checkpoint, text, wrong } of scene.overlay.tags ?? []) {
+    const p = ownerOf(scene.trace.checkpoints.first, checkpoint);
+    const [x, y] = scene.checkpointAt(checkpoint, p);
+    if (!scene.shows(p) || !scene.contains([x, y])) continue;
+    const style = { size: 12, colour: wrong ? scene.palette.alarm : scene.palette.line, bold: true };
+    const spots = (width: number): Point[] =>
+      [-20, 20, -34, 34].flatMap((dy) => [0, width / 2, -width / 2].map((dx): Point => [x + dx, y + dy]));
+    scene.labelJobs[0].unshift(() => scene.labels.add(shortened(text, 70), style, spots));
+  }
 }
 
 /** At the edge of the view, where a line's checkpoint lies beyond it. */

@@ -5,6 +5,7 @@ import type { Witness } from "../../analysis/witness/types.js";
 import type { ClaimResult, RecoveryResult } from "../../audit/result.js";
 import { NONE, type Trace } from "../../trace/model.js";
 import { findCheckpoint, findCheckpoints, ProcessNames } from "../../trace/names.js";
+import { sumPhrase } from "../phrases.js";
 
 /** A message that stands out. */
 export interface Lit {
@@ -28,6 +29,8 @@ export interface Overlay {
   readonly messages?: readonly Lit[];
   /** The lit messages form a path between these checkpoints. A Z-path follows every arrow, whatever its role. */
   readonly path?: { readonly from: number; readonly to: number | null; readonly zigzag: boolean };
+  /** Short texts beside checkpoints, such as the values that they saved. */
+  readonly tags?: readonly { readonly checkpoint: number; readonly text: string; readonly wrong: boolean }[];
   readonly failure?: Failure;
   /** Per process. */
   readonly partners?: readonly (readonly Span[])[];
@@ -88,7 +91,7 @@ export function checkOverlay(
 
 export function claimOverlay(
   trace: Trace,
-  { name, checkpoints, partial, holds, witness, nearest }: ClaimResult,
+  { name, checkpoints, partial, holds, witness, nearest, contents }: ClaimResult,
 ): Overlay {
   const find = (ids: readonly string[]): number[] => kept(trace, ids);
   const isLine = !partial && find(checkpoints).length === trace.run.processes.length;
@@ -99,8 +102,49 @@ export function claimOverlay(
       label: witness?.kind === "recovery" ? "the recovery line" : "nearest line that holds",
       style: "second",
     });
-  if (isLine) lines.push({ checkpoints: find(checkpoints), label: `claim ${name}`, style: holds ? "holds" : "broken" });
-  return { ...(witness && witnessOverlay(trace, witness)), chosen: find(checkpoints), lines };
+  if (isLine)
+    lines.push({
+      checkpoints: find(checkpoints),
+      label: `claim ${name}${contents && sumPhrase(contents) ? `, which ${sumPhrase(contents)}` : ""}`,
+      style: holds ? "holds" : "broken",
+    });
+  const overlay = { ...(witness && witnessOverlay(trace, witness)), chosen: find(checkpoints), lines };
+  if (contents === undefined) return overlay;
+  const names = new ProcessNames(trace.run.processes);
+  const carried = contents.channels.flatMap(({ inTransit }) =>
+    (inTransit ?? []).map(
+      ({ from, sendEvent }): Lit => ({
+        send: trace.run.firstEvent[names.require(from)] + sendEvent - 1,
+        role: "in-transit",
+      }),
+    ),
+  );
+  const tags = contents.states.flatMap(({ checkpoint: id, values }) => {
+    const incoming = contents.channels.filter(({ to }) => id.startsWith(`${to}:`) && to.length === id.lastIndexOf(":"));
+    const held = incoming.map(
+      ({ from, count, amount }) => `${amount ?? `${count ?? "?"} msg`}${from === null ? "" : ` from ${from}`}`,
+    );
+    const text = [
+      ...Object.entries(values).map(([key, value]) => `${key} ${value}`),
+      ...held.slice(0, 3),
+      ...(held.length > 3 ? ["..."] : []),
+    ].join(" + ");
+    const wrong = /^(value|sum|counters)$/.test(witness?.kind ?? "")
+      ? witness?.checkpoints.includes(id) === true
+      : false;
+    return text === "" ? [] : find([id]).map((checkpoint) => ({ checkpoint, text, wrong }));
+  });
+  // A path's steps are numbered, and nothing else may stand among them.
+  return {
+    ...overlay,
+    tags,
+    messages: overlay.path
+      ? overlay.messages
+      : [
+          ...(overlay.messages ?? []),
+          ...carried.filter(({ send }) => !overlay.messages?.some((each) => each.send === send)),
+        ],
+  };
 }
 
 export function recoveryOverlay(trace: Trace, { witness, restored }: RecoveryResult): Overlay {

@@ -69,6 +69,10 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
         text: claimSentence(claim),
         overlay: claimOverlay(trace, claim),
         sources: claim.witness?.sources,
+        contents: claim.contents && {
+          ...claim.contents,
+          channels: claim.contents.channels.map((each) => ({ ...each, inTransit: null })),
+        },
       }),
     ),
     ...(audit?.doubts ?? []).map(
@@ -144,10 +148,11 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
   };
 }
 
-function withinExcerpt({ chosen, lines, messages, path }: Overlay, { events, checkpoints }: Excerpt): Overlay {
+function withinExcerpt({ chosen, lines, messages, path, tags }: Overlay, { events, checkpoints }: Excerpt): Overlay {
   const checkpoint = (c: number): number => firstAtLeast(checkpoints, c);
   return {
     chosen: chosen?.map(checkpoint),
+    tags: tags?.map((tag) => ({ ...tag, checkpoint: checkpoint(tag.checkpoint) })),
     lines: lines?.map((line) => ({ ...line, checkpoints: Array.from(line.checkpoints, checkpoint) })),
     messages: messages?.map((message) => ({ ...message, send: firstAtLeast(events, message.send) })),
     path: path && { ...path, from: checkpoint(path.from), to: path.to === null ? null : checkpoint(path.to) },

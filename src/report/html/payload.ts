@@ -1,5 +1,5 @@
 import type { Summary } from "../../analysis/analyze.js";
-import type { Audit } from "../../audit/result.js";
+import type { Audit, SnapshotContents } from "../../audit/result.js";
 import type { Rules, Severity } from "../../rules/rule.js";
 import type { Source } from "../../trace/provenance.js";
 import type { Overlay } from "../diagram/overlay.js";
@@ -14,6 +14,7 @@ export interface Exhibit {
   readonly text: string;
   readonly overlay: Overlay;
   readonly sources?: readonly Source[];
+  readonly contents?: SnapshotContents;
 }
 
 /** The log's lines, per event and per checkpoint of the page's trace. A line's file is a place in `files`. */

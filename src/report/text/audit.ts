@@ -1,8 +1,10 @@
 import type { WatchEvent } from "../../audit/live/watcher.js";
 import type { Audit, ClaimResult, RecoveryResult } from "../../audit/result.js";
+import { CHECKS } from "../../trace/claims.js";
 import type { CheckpointSource } from "../../trace/model.js";
 import { printable } from "../../trace/problems.js";
 import {
+  CHECK_MEANINGS,
   doubtSentence,
   faultSentence,
   grouped,
@@ -12,6 +14,7 @@ import {
   some,
   sourceLines,
   sourcePhrase,
+  sumPhrase,
 } from "../phrases.js";
 import { findingLines, undecidedLines } from "./analysis.js";
 import { type Style, screen, verbatim, wrap } from "./layout.js";
@@ -23,6 +26,16 @@ const INDENT = 13;
 function verdictLine(audit: Audit, style: Style): string {
   const paint = { pass: style.green, fail: style.red, undecided: style.yellow }[audit.outcome];
   return `${paint(`${audit.outcome.toUpperCase()}:`)} ${outcomePhrase(audit)}`;
+}
+
+function coverageLines({ checked, unchecked, claims }: Audit, style: Style): string[] {
+  const row = (word: string, text: string): string => wrap(text, INDENT, style.width, `  ${word}`.padEnd(INDENT));
+  const made = CHECKS.filter((check) => checked[check]);
+  if (claims.length === 0) return [];
+  return [
+    ...(made.length > 0 ? [style.bold("Checked"), ...made.map((check) => row(check, CHECK_MEANINGS[check]))] : []),
+    ...(unchecked.length > 0 ? [style.bold("Not checked"), ...unchecked.map(({ check, add }) => row(check, add))] : []),
+  ];
 }
 
 function doubtLines({ doubts, assumptions }: Audit, style: Style): string[][] {
@@ -71,10 +84,15 @@ function section<T extends { holds: boolean | null }>(
 }
 
 function claimLines(
-  { name, criterion, checkpoints, partial, holds, witness, nearest, undecided, channelState }: ClaimResult,
+  { name, criterion, checkpoints, partial, holds, witness, nearest, undecided, channelState, contents }: ClaimResult,
   style: Style,
 ): string[] {
-  const kind = [criterion, partial && "partial", channelState !== undefined && "with channel state"]
+  const kind = [
+    criterion,
+    partial && "partial",
+    channelState !== undefined && "with channel state",
+    contents && sumPhrase(contents),
+  ]
     .filter(Boolean)
     .join(", ");
   const detail = (text: string | null | undefined): string[] => (text ? [wrap(text, INDENT, style.width)] : []);
@@ -86,6 +104,14 @@ function claimLines(
     ...detail(undecided && `cannot be decided: ${undecided}`),
     ...detail(nearest && `${other} ${some(nearest, 20)}`),
   ];
+}
+
+/** A snapshot that does not add up has its lines under its claim already. */
+function withoutRepeats(audit: Audit): Audit {
+  const findings = audit.findings.map((each) =>
+    each.witness.kind === "sum" ? { ...each, witness: { ...each.witness, sources: [] } } : each,
+  );
+  return { ...audit, findings };
 }
 
 export function auditText(
@@ -101,8 +127,9 @@ export function auditText(
     [heading],
     section("Claims", claims, claimLines, style),
     section("Recoveries", audit.recoveries, recoveryLines, style),
-    findingLines(audit, mostFindings, style),
+    findingLines(withoutRepeats(audit), mostFindings, style),
     undecidedLines(audit.undecided, style),
+    coverageLines(audit, style),
     ...doubtLines(audit, style),
     [verdictLine(audit, style)],
   );
