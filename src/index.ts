@@ -51,6 +51,7 @@ export { merge } from "./batch/merge.js";
 export type { ParseOptions } from "./formats/read.js";
 export { type ExerciseOptions, exercise } from "./grade/exercise.js";
 export { type ClassResult, type GradeOptions, grade } from "./grade/grade.js";
+export { draftMapping } from "./io/load-draft.js";
 export type { ReadOptions } from "./io/load-trace.js";
 export type { Checkpoint, Handlers, Message, Recoverer, RecoveryAlgorithm, Self, Station } from "./testbed/protocol.js";
 export { protocols } from "./testbed/registry.js";

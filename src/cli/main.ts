@@ -11,6 +11,7 @@ import { generateCommand } from "./commands/generate.js";
 import { exerciseCommand, gradeCommand } from "./commands/grade.js";
 import { graphCommand } from "./commands/graph.js";
 import { huntCommand } from "./commands/hunt.js";
+import { initCommand } from "./commands/init.js";
 import { linesCommand } from "./commands/lines.js";
 import { pairsCommand } from "./commands/pairs.js";
 import { pointsCommand } from "./commands/points.js";
@@ -21,6 +22,7 @@ import { clearProgress, EXIT, tell } from "./terminal.js";
 
 const COMMANDS = [
   analyzeCommand,
+  initCommand,
   auditCommand,
   watchCommand,
   checkCommand,

@@ -9,6 +9,7 @@ import { gzipError, isGzip } from "../formats/files/gzip.js";
 import { partsOf, unzippedName } from "../formats/files/rotation.js";
 import type { Mapping } from "../formats/patterns/mapping.js";
 import { mappingOf, type TraceOptions, TraceReader } from "../formats/read.js";
+import type { Sink } from "../formats/reader.js";
 import type { Trace } from "../trace/model.js";
 import { InputError } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
@@ -88,32 +89,45 @@ async function readSources(
   const checkpoints = checkpointFile === undefined ? undefined : await contentOf(checkpointFile);
   const claims = await readClaimsFiles(inputs, options);
 
-  const streams = new Map<Candidate, () => AsyncIterable<Uint8Array>>();
-  let [size, done] = [0, 0];
-  for (const source of inputs.filter((each) => !isClaimsFile(each))) {
-    const [head, chunks] = await peek(source.path);
-    streams.set({ name: source.name, found: source.found, head }, chunks);
-    size += statOf(source.path)?.size ?? 0;
-  }
-  const reader = new TraceReader(name, [...streams.keys()], await loadMapping(options), options, {
-    checkpoints,
-    claims,
-  });
+  const { candidates, pour } = await opened(
+    inputs.filter((each) => !isClaimsFile(each)),
+    onProgress,
+  );
+  const reader = new TraceReader(name, candidates, await loadMapping(options), options, { checkpoints, claims });
   for (const doubt of doubts) reader.intake.doubt(doubt, {});
-  for (const [candidate, file] of reader.files) {
-    const counted = async function* (): AsyncGenerator<Uint8Array> {
-      for await (const chunk of streams.get(candidate)?.() ?? []) {
-        yield chunk;
-        done += chunk.length;
-        onProgress?.("reading", size ? done / size : undefined);
-      }
-    };
-    const write = reader.open(file);
-    for await (const chunk of isGzip(candidate.head) ? gunzipped(file.name, counted()) : counted()) write(chunk, false);
-    write(new Uint8Array(0), true);
-  }
+  for (const [candidate, file] of reader.files) await pour(candidate, reader.open(file));
   onProgress?.("matching messages");
   return reader.finish();
+}
+
+/** The files by their first bytes, and a way to stream each one from its start, unzipped. */
+export async function opened(
+  sources: readonly Source[],
+  onProgress: Progress | undefined,
+): Promise<{ candidates: Candidate[]; pour(candidate: Candidate, write: Sink): Promise<void> }> {
+  const streams = new Map<Candidate, () => AsyncIterable<Uint8Array>>();
+  let [size, done] = [0, 0];
+  for (const { path, name, found } of sources) {
+    const [head, chunks] = await peek(path);
+    streams.set({ name, found, head }, chunks);
+    size += statOf(path)?.size ?? 0;
+  }
+  const counted = async function* (candidate: Candidate): AsyncGenerator<Uint8Array> {
+    for await (const chunk of streams.get(candidate)?.() ?? []) {
+      yield chunk;
+      done += chunk.length;
+      onProgress?.("reading", size ? done / size : undefined);
+    }
+  };
+  return {
+    candidates: [...streams.keys()],
+    async pour(candidate, write) {
+      const chunks = counted(candidate);
+      for await (const chunk of isGzip(candidate.head) ? gunzipped(candidate.name, chunks) : chunks)
+        write(chunk, false);
+      write(new Uint8Array(0), true);
+    },
+  };
 }
 
 /** The options, with the content of their mapping file. */

@@ -74,7 +74,11 @@ export class MessageHints {
     const isOfMessages =
       from.length > 0 || (sends && to.length > 0) || (receives && (MESSAGE_NOUNS.test(prose) || tokens.length < 6));
     const numbers = (this.hasNumbers ? numbersIn(text) : []).flatMap(({ number, lead, isApart }) =>
-      this.leads.has(lead) || (isOfMessages && isApart && !isAside && !STATE_NOUNS.test(lead)) ? number : [],
+      this.leads.has(lead) ||
+      (lead === "message" && text.startsWith("{")) ||
+      (isOfMessages && isApart && !isAside && !STATE_NOUNS.test(lead))
+        ? number
+        : [],
     );
     const words = tokens.filter((token) => token !== NAMELESS && (/\D/.test(token) || (isOfMessages && !isAside)));
     const named = [...new Set([...words, ...numbers])].filter((name) => this.names.has(name));

@@ -153,11 +153,15 @@ export class FreeText implements LineSink {
       if (match === undefined) return;
     }
     const [ignored, marker] = [first(ignore), first(control)];
-    const mayBeSeveral = !ignored && (matches.length > 1 || isCrowded(rules, text, match));
+    // A receive or a checkpoint may be told in one line with what it puts in a channel.
+    const channel = matches.length === 2 ? matches.find(({ type }) => type === "channel") : undefined;
+    const isDouble = channel !== undefined && match.type !== "send" && match.found.index === channel.found.index;
+    const mayBeSeveral = !ignored && !isDouble && (matches.length > 1 || isCrowded(rules, text, match));
     const partings = mayBeSeveral ? partingsOf(rules, match ? text : body, (each) => this.marked(each)) : [];
     if (ignored) {
       if (match && isBeside(ignored, match)) intake.skip(at, body);
     } else if (partings.length > 0) this.glue.add(at, body, () => partings);
+    else if (isDouble) for (const each of matches) this.take(each, marker, at);
     else if (matches.length > 1) {
       const kinds = matches.map(({ type }) => type).join(" and ");
       this.records.refuse(at, `the line matches the patterns for ${kinds}; make them narrower`);

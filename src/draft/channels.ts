@@ -1,0 +1,135 @@
+import type { Cast } from "./processes.js";
+import { countOf, freeFields, type Groups, type Guess, isNumber, share, type Template, valuesOf } from "./template.js";
+import { AMOUNT, CHANNEL, COUNT, FROM, ID, LABEL, NOT_YET, PROTOCOL, TO } from "./words.js";
+
+export interface Known {
+  readonly cast: Cast;
+  readonly labels: ReadonlySet<string>;
+  /** The messages' names, which are their amounts if `byAmount`. */
+  readonly names: ReadonlySet<string>;
+  readonly byAmount: boolean;
+}
+
+export function mayBeChannel({ words, fields }: Template): boolean {
+  const hasPeer = fields.some(({ lead, next }) => FROM.test(lead) || next === "->");
+  const hasList = fields.some(({ kind, lead }) => kind === "list" && CHANNEL.test(lead));
+  return (
+    CHANNEL.test(words) ||
+    hasList ||
+    (hasPeer && /\b(record(s|ed|ing)|logged|captured)\b/.test(words) && !PROTOCOL.test(words))
+  );
+}
+
+const itemsOf = (list: string): string[] => list.split(/[\s,;[\]'"]+/).filter((item) => item !== "");
+
+/** Whose channel a line tells of. With `from` and `to`, it need not be the process that prints it. */
+function endsOf(template: Template, { cast }: Known): Groups | undefined {
+  const { fields } = template;
+  const named = cast.fieldsOf(template);
+  const from = named.find((i) => FROM.test(fields[i].lead) || /^(->|→)$/.test(fields[i].next));
+  const to = named.find((i) => i !== from && TO.test(fields[i].lead));
+  if (from !== undefined && to !== undefined) return { from, to };
+  const owner = cast.ownerOf(template);
+  const isOther = (i: number): boolean =>
+    owner !== undefined && template.rows.every((row) => cast.spellings.at(row, i) !== cast.of(row, owner));
+  return owner && { ...owner, peer: from !== undefined && from !== owner.process ? from : named.find(isOther) };
+}
+
+/** What the line says the channel holds. Undefined if it has that in a form that no group can take. */
+function contentOf(template: Template, taken: Groups, { names, byAmount }: Known): Groups | undefined {
+  const { fields } = template;
+  const areNames = (items: readonly string[]): boolean =>
+    items.length === 0 || share(items, (item) => names.has(item)) >= 0.7;
+  const free = freeFields(template, taken).filter((i) => i > (taken.process ?? -1) || template.keyed);
+  const numbers = free.filter((i) => valuesOf(template, i).every((value) => value === "" || isNumber(value)));
+  const saysSo =
+    (words: RegExp) =>
+    (i: number): boolean =>
+      words.test(fields[i].lead) || words.test(fields[i].next);
+  const count = numbers.find(
+    (i) => COUNT.test(fields[i].next) || /^(count|n|size|len|length|num)\b|count$/.test(fields[i].lead),
+  );
+  const list = fields.findLastIndex(({ kind }) => kind === "list");
+  if (list >= 0) {
+    const items = valuesOf(template, list).flatMap(itemsOf);
+    const isOfAmounts =
+      items.length > 0 && items.every(isNumber) && (names.size === 0 || (AMOUNT.test(fields[list].lead) && !byAmount));
+    if (areNames(items) && !isOfAmounts) return { messages: list };
+    return items.every(isNumber) ? { amount: list } : count === undefined ? undefined : { count };
+  }
+  const amount = numbers.find((i) => i !== count && saysSo(AMOUNT)(i));
+  const message = byAmount
+    ? undefined
+    : free.find(
+        (i) =>
+          i !== amount &&
+          i !== count &&
+          names.size > 0 &&
+          areNames(valuesOf(template, i)) &&
+          (ID.test(fields[i].lead) || !numbers.includes(i) || valuesOf(template, i).every((value) => names.has(value))),
+      );
+  const last =
+    template.keyed || message !== undefined || count !== undefined
+      ? undefined
+      : numbers.findLast((i) => i > (taken.peer ?? taken.from ?? -1) || saysSo(/record|transit|flight/)(i));
+  const isBracketed = message !== undefined && template.pattern({ messages: message }).includes("\\[(?<messages>");
+  return { [isBracketed ? "messages" : "message"]: message, count, amount: amount ?? last };
+}
+
+/** The lines of channel states. `echoes` tell of the same again, and `unread` ones have it in a form that cannot be mapped. */
+export function channelsIn(
+  templates: readonly Template[],
+  known: Known,
+): { guesses: Guess[]; echoes: Template[]; unread: Template[] } {
+  const unread: Template[] = [];
+  const candidates = templates.flatMap((template): Guess | [] => {
+    const ends = endsOf(template, known);
+    const labels = freeFields(template, ends).filter(
+      (i) => share(valuesOf(template, i), (value) => known.labels.has(value)) > 0.7,
+    );
+    const label =
+      labels.find((i) => LABEL.test(template.fields[i].lead)) ??
+      labels.find((i) => valuesOf(template, i).every((value) => !isNumber(value)) || template.fields[i].lead === "id");
+    const unusedLabel = freeFields(template, ends).find((i) => LABEL.test(template.fields[i].lead));
+    const content = ends && contentOf(template, { ...ends, label: label ?? unusedLabel }, known);
+    if (content === undefined && template.fields.some(({ kind }) => kind === "list")) unread.push(template);
+    const hasContent = Object.values(content ?? {}).some((field) => field !== undefined);
+    const isEmpty = /\b(empty|none|nothing|no messages)\b/.test(template.words);
+    const isOpening = NOT_YET.test(template.words) && !/\b(stop|clos|finish)/.test(template.words);
+    return content && (hasContent || isEmpty) && !isOpening
+      ? { template, role: "channel", groups: { ...ends, label, ...content } }
+      : [];
+  });
+  // A list or a count at the end tells of the whole channel, and so repeats the lines for its single messages.
+  const isWhole = ({ template, groups }: Guess): boolean =>
+    groups.messages !== undefined ||
+    groups.count !== undefined ||
+    template.fields[groups.amount ?? -1]?.kind === "list" ||
+    (groups.message === undefined && /\b(clos|stop|final|total|complet|finish|done)/.test(template.words));
+  const [guesses, echoes]: [Guess[], Template[]] = [[], []];
+  const covered = new Set<string>();
+  for (const guess of candidates.toSorted(
+    (a, b) => Number(isWhole(b)) - Number(isWhole(a)) || countOf(b.template) - countOf(a.template),
+  )) {
+    const { template, groups } = guess;
+    const keys = template.rows.map(
+      (row) =>
+        `${known.cast.of(row, groups)} ${row.values[groups.peer ?? groups.from ?? -1]} ${row.values[groups.label ?? -1]}`,
+    );
+    const hasContent = [groups.message, groups.amount].some((field) => field !== undefined);
+    const repeats = isWhole(guess)
+      ? groups.label !== undefined && share(keys, (key) => covered.has(key)) > 0.5
+      : hasContent &&
+        guesses.some(
+          (other) =>
+            isWhole(other) &&
+            Object.keys(other.groups).some(
+              (name) => /^(messages|count|amount)$/.test(name) && other.groups[name] !== undefined,
+            ),
+        );
+    if (repeats) echoes.push(template);
+    else guesses.push(guess);
+    if (!repeats && isWhole(guess)) for (const key of keys) covered.add(key);
+  }
+  return { guesses, echoes, unread };
+}

@@ -1,0 +1,71 @@
+import type { Cast } from "./processes.js";
+import type { Guess, Row } from "./template.js";
+
+export interface Step {
+  readonly guess: Guess;
+  readonly row: Row;
+}
+
+/** Per process, its lines from the start of the log, in order. */
+export function timelinesOf(guesses: readonly Guess[], cast: Cast): Step[][] {
+  const steps = new Map<string, Step[]>();
+  for (const guess of guesses)
+    for (const row of guess.template.rows) {
+      const key = `${cast.of(row, guess.groups)} ${row.log}`;
+      if (!row.late && !steps.get(key)?.push({ guess, row })) steps.set(key, [{ guess, row }]);
+    }
+  return [...steps.values()].map((list) => list.sort((a, b) => a.row.order - b.row.order));
+}
+
+/** Whether a line that `parts` picks ever stands between two that `keyOf` gives one key, the k-th of each kind. */
+export function isEverParted(
+  timelines: readonly (readonly Step[])[],
+  twin: Guess,
+  keyOf: (step: Step) => string | undefined,
+  parts: (step: Step) => boolean,
+): boolean {
+  return timelines.some((steps) => {
+    const seen = new Map<string, [number[], number[]]>();
+    let parted = 0;
+    for (const step of steps) {
+      const key = keyOf(step);
+      if (key === undefined) parted += Number(parts(step));
+      else {
+        const both = seen.get(key) ?? [[], []];
+        both[Number(step.guess === twin)].push(parted);
+        seen.set(key, both);
+      }
+    }
+    return [...seen.values()].some(([own, twins]) => twins.some((at, k) => own[k] !== undefined && own[k] !== at));
+  });
+}
+
+/**
+ * Of the saved values that follow a transfer, the share that differ from the value before by just what went in and
+ * out. Undefined if there are none.
+ */
+export function ledgerSupport(
+  timelines: readonly (readonly Step[])[],
+  amountOf: (step: Step) => number,
+): number | undefined {
+  let [tried, right] = [0, 0];
+  for (const steps of timelines) {
+    // Going by the first value as well, one wrong value spoils one test and not two.
+    let [first, last, moves] = [Number.NaN, Number.NaN, 0];
+    for (const step of steps) {
+      const { role, groups } = step.guess;
+      if (role === "send" || role === "receive") {
+        const change = (role === "send" ? -1 : 1) * amountOf(step);
+        [first, last, moves] = [first + change, last + change, moves + 1];
+      } else if ((role === "start" || role === "checkpoint") && groups.balance !== undefined) {
+        const saved = Number(step.row.values[groups.balance]);
+        if (moves > 0 && !Number.isNaN(last)) {
+          tried++;
+          right += Number([first, last].some((value) => Math.abs(value - saved) < 1e-6));
+        }
+        [first, last, moves] = [Number.isNaN(first) ? saved : first, saved, 0];
+      }
+    }
+  }
+  return tried === 0 ? undefined : right / tried;
+}
