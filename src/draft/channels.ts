@@ -8,6 +8,8 @@ export interface Known {
   /** The messages' names, which are their amounts if `byAmount`. */
   readonly names: ReadonlySet<string>;
   readonly byAmount: boolean;
+  /** Of the messages that a process receives after a checkpoint, as `receiver sender value`: their names, and their amounts. */
+  readonly late?: { readonly names: ReadonlySet<string>; readonly amounts: ReadonlySet<string> };
 }
 
 export function mayBeChannel({ words, fields }: Template): boolean {
@@ -28,19 +30,45 @@ function endsOf(template: Template, { cast }: Known): Groups | undefined {
   const named = cast.fieldsOf(template);
   const from = named.find((i) => FROM.test(fields[i].lead) || /^(->|→)$/.test(fields[i].next));
   const to = named.find((i) => i !== from && TO.test(fields[i].lead));
-  if (from !== undefined && to !== undefined) return { from, to };
   const owner = cast.ownerOf(template);
+  const isOwn = (i: number): boolean =>
+    owner !== undefined && template.rows.every((row) => cast.spellings.at(row, i) === cast.of(row, owner));
+  if (from !== undefined && to !== undefined) return isOwn(to) ? { ...owner, peer: from } : { from, to };
   const isOther = (i: number): boolean =>
     owner !== undefined && template.rows.every((row) => cast.spellings.at(row, i) !== cast.of(row, owner));
   return owner && { ...owner, peer: from !== undefined && from !== owner.process ? from : named.find(isOther) };
 }
 
+/** How many more of a field's numbers are the amounts of messages on their channel than are the names of such. */
+function leanToAmounts({ rows }: Template, field: number, ends: Groups, { cast, late, byAmount }: Known): number {
+  if (late === undefined || byAmount) return 0;
+  const from = ends.peer ?? ends.from;
+  const keys = rows.flatMap((row) =>
+    itemsOf(row.values[field]).map(
+      (item) => `${cast.of(row, ends)} ${from === undefined ? "" : cast.spellings.at(row, from)} ${Number(item)}`,
+    ),
+  );
+  return keys.reduce((lean, key) => lean + Number(late.amounts.has(key)) - Number(late.names.has(key)), 0);
+}
+
+/** Numbers that nothing shows to be the messages' names rather than their amounts. */
+export function mayBeAmounts({ template, groups }: Guess, known: Known): boolean {
+  const field = groups.messages ?? groups.message;
+  if (field === undefined || groups.amount !== undefined || known.byAmount || !known.late?.amounts.size) return false;
+  const items = valuesOf(template, field).flatMap(itemsOf);
+  const isSaidSo = /\b(ids?|txn?s?|seqs?)\b/.test(template.fields[field].lead);
+  return items.length > 0 && items.every(isNumber) && !isSaidSo && leanToAmounts(template, field, groups, known) === 0;
+}
+
 /** What the line says the channel holds. Undefined if it has that in a form that no group can take. */
-function contentOf(template: Template, taken: Groups, { names, byAmount }: Known): Groups | undefined {
-  const { fields } = template;
+function contentOf(template: Template, taken: Groups, known: Known): Groups | undefined {
+  const [{ fields }, { names, byAmount }] = [template, known];
   const areNames = (items: readonly string[]): boolean =>
     items.length === 0 || share(items, (item) => names.has(item)) >= 0.7;
-  const free = freeFields(template, taken).filter((i) => i > (taken.process ?? -1) || template.keyed);
+  // What stands before the process is the logger's, unless it is named.
+  const free = freeFields(template, taken).filter(
+    (i) => i > (taken.process ?? -1) || template.keyed || AMOUNT.test(fields[i].lead) || ID.test(fields[i].lead),
+  );
   const numbers = free.filter((i) => valuesOf(template, i).every((value) => value === "" || isNumber(value)));
   const saysSo =
     (words: RegExp) =>
@@ -54,7 +82,8 @@ function contentOf(template: Template, taken: Groups, { names, byAmount }: Known
     const items = valuesOf(template, list).flatMap(itemsOf);
     const isOfAmounts =
       items.length > 0 && items.every(isNumber) && (names.size === 0 || (AMOUNT.test(fields[list].lead) && !byAmount));
-    if (areNames(items) && !isOfAmounts) return { messages: list };
+    const lean = items.every(isNumber) ? leanToAmounts(template, list, taken, known) : 0;
+    if (lean < 0 || (lean === 0 && areNames(items) && !isOfAmounts)) return { messages: list };
     return items.every(isNumber) ? { amount: list } : count === undefined ? undefined : { count };
   }
   const amount = numbers.find((i) => i !== count && saysSo(AMOUNT)(i));
@@ -65,13 +94,14 @@ function contentOf(template: Template, taken: Groups, { names, byAmount }: Known
           i !== amount &&
           i !== count &&
           names.size > 0 &&
+          !(numbers.includes(i) && leanToAmounts(template, i, taken, known) > 0) &&
           areNames(valuesOf(template, i)) &&
           (ID.test(fields[i].lead) || !numbers.includes(i) || valuesOf(template, i).every((value) => names.has(value))),
       );
   const last =
     template.keyed || message !== undefined || count !== undefined
       ? undefined
-      : numbers.findLast((i) => i > (taken.peer ?? taken.from ?? -1) || saysSo(/record|transit|flight/)(i));
+      : numbers.findLast((i) => i > (taken.peer ?? taken.from ?? -1) || saysSo(/record|transit|flight|add|append/)(i));
   const isBracketed = message !== undefined && template.pattern({ messages: message }).includes("\\[(?<messages>");
   return { [isBracketed ? "messages" : "message"]: message, count, amount: amount ?? last };
 }
@@ -92,10 +122,13 @@ export function channelsIn(
       labels.find((i) => valuesOf(template, i).every((value) => !isNumber(value)) || template.fields[i].lead === "id");
     const unusedLabel = freeFields(template, ends).find((i) => LABEL.test(template.fields[i].lead));
     const content = ends && contentOf(template, { ...ends, label: label ?? unusedLabel }, known);
-    if (content === undefined && template.fields.some(({ kind }) => kind === "list")) unread.push(template);
     const hasContent = Object.values(content ?? {}).some((field) => field !== undefined);
     const isEmpty = /\b(empty|none|nothing|no messages)\b/.test(template.words);
     const isOpening = NOT_YET.test(template.words) && !/\b(stop|clos|finish)/.test(template.words);
+    const hasMore =
+      template.fields.some(({ kind }) => kind === "list") ||
+      (ends !== undefined && freeFields(template, { ...ends, label: label ?? unusedLabel }).length > 0 && !isEmpty);
+    if (!hasContent && !isOpening && hasMore) unread.push(template);
     return content && (hasContent || isEmpty) && !isOpening
       ? { template, role: "channel", groups: { ...ends, label, ...content } }
       : [];

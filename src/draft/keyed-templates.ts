@@ -10,6 +10,7 @@ interface Flat {
 }
 
 const TIME_KEY = /^@?(time|ts|t|timestamp|asctime|date|datetime|at|when|created)$/i;
+const LOGGER_KEY = /^(log\.)?(level|lvl|levelname|severity|caller|lineno)$/i;
 
 function flattened(line: SampledLine, record: object): Flat {
   const [values, lists] = [new Map<string, string>(), new Set<string>()];
@@ -96,7 +97,13 @@ export function keyedTemplates(lines: readonly SampledLine[]): Template[] | unde
     const fieldOf = (key: string): Field => ({
       lead: spaced(key),
       next: "",
-      kind: TIME_KEY.test(key) ? "time" : own.some(({ lists }) => lists.has(key)) ? "list" : "word",
+      kind: TIME_KEY.test(key)
+        ? "time"
+        : own.some(({ lists }) => lists.has(key))
+          ? "list"
+          : LOGGER_KEY.test(key)
+            ? "logger"
+            : "word",
     });
     const isOfState = STATE.test(spaced(kind));
     return {

@@ -11,7 +11,7 @@ import {
   type Template,
   valuesOf,
 } from "./template.js";
-import { AMOUNT, DELIVERING, FROM, ID, LABEL, PROTOCOL, RECEIVING, SELF, SENDING, TO } from "./words.js";
+import { AMOUNT, CONNECTING, DELIVERING, FROM, ID, LABEL, PROTOCOL, RECEIVING, SELF, SENDING, TO } from "./words.js";
 
 export interface End extends Guess {
   readonly role: "send" | "receive";
@@ -38,6 +38,7 @@ function rolesOf({ words, fields }: Template): End["role"][] {
   const [send, receive] = [SENDING, RECEIVING].map((pattern) => words.search(pattern));
   if (send >= 0 || receive >= 0)
     return [receive < 0 || (send >= 0 && send < receive && !/queu/.test(words)) ? "send" : "receive"];
+  if (CONNECTING.test(words)) return [];
   return (["send", "receive"] as const).filter((role) =>
     fields.some(({ lead }) => (role === "send" ? TO : FROM).test(lead)),
   );

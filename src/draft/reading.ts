@@ -1,10 +1,10 @@
 import { InputError } from "../trace/problems.js";
-import { channelsIn, type Known, mayBeChannel } from "./channels.js";
+import { channelsIn, type Known, mayBeAmounts, mayBeChannel } from "./channels.js";
 import { balanceIn, checkpointsIn, savingFit } from "./checkpoints.js";
 import { type End, type Exchange, isOfProtocol, mayBeMessage, Pairing } from "./messages.js";
 import { Cast, Spellings } from "./processes.js";
 import { countOf, freeFields, type Guess, share, type Template, valuesOf } from "./template.js";
-import { isEverParted, ledgerSupport, type Step, timelinesOf } from "./timeline.js";
+import { isEverParted, lateReceives, ledgerSupport, type Step, timelinesOf } from "./timeline.js";
 import { AMOUNT, BALANCE, CHANNEL, CRASHING, LABEL, RECEIVING, RESTORING, SENDING, STARTING, STATE } from "./words.js";
 
 /** A reading of a log. Each of `unsure` could change the verdict, and so keeps the audit undecided until it is confirmed. */
@@ -100,6 +100,7 @@ export function readEvents(templates: readonly Template[]): Draft | undefined {
     labels,
     names: valuesIn(ends, "message"),
     byAmount: ends[0].groups.message === ends[0].groups.amount,
+    late: lateReceives(timelinesOf([...ends, ...checkpoints], cast), cast, amountsOf(ends, pairing)),
   };
   const echoes = messages.flatMap((exchange) => exchange.echoes);
   const ofReceives = [...ends, ...echoes].flatMap(({ template }) =>
@@ -111,6 +112,12 @@ export function readEvents(templates: readonly Template[]): Draft | undefined {
   addIncidents(draft, rest(), known);
   addStarts(draft, rest(), cast, ends);
   const support = addConservation(draft, pairing, cast);
+  const byAmount = draft.guesses.find(({ role, groups }) => role === "channel" && groups.amount !== undefined);
+  if (byAmount && !draft.settings.some(({ line }) => /^(conserve|require)/.test(line)))
+    draft.settings.push({
+      line: "require: channels",
+      why: `Lines like ${quoted(byAmount.template)} give amounts. Add a conserve line to check them, or delete this to audit without them.`,
+    });
   const weak = checkpoints.find(({ template }) => savingFit(template) < 3);
   for (const template of rest().filter(isOfProtocol)) draft.guesses.push({ template, role: "control", groups: {} });
   if (weak && (support ?? 0) < 0.5 && !isAmidMarkers(draft, cast))
@@ -187,6 +194,10 @@ export function addChannels(
       why: `Lines like ${quoted(missed)} hold channel states in a form that no group can take. Log a line for each channel, or delete this to audit without them.`,
     });
   else draft.guesses.push(...guesses);
+  for (const { template } of guesses.filter((guess) => mayBeAmounts(guess, known)))
+    draft.unsure.push(
+      `the numbers in lines like ${quoted(template)} are taken for names of messages; if they are amounts, call the group amount`,
+    );
 }
 
 /** Of two lines for one event, either may be its true place. That matters only if they stand on two sides of a cut. */
@@ -272,20 +283,25 @@ function addStarts(draft: Draft, templates: readonly Template[], cast: Cast, end
   draft.guesses.push(...starts.slice(0, 1));
 }
 
+/** The amount of a step's message, which may be logged at its other end only. */
+function amountsOf(ends: readonly End[], pairing: Pairing): (step: Step) => number {
+  const amounts = new Map(
+    ends.flatMap((end) =>
+      end.groups.amount === undefined
+        ? []
+        : end.template.rows.map((row) => [pairing.keyOf(end, row), row.values[end.groups.amount ?? -1]]),
+    ),
+  );
+  return ({ guess, row }) =>
+    Number(row.values[guess.groups.amount ?? -1] ?? amounts.get(pairing.keyOf(guess as End, row)));
+}
+
 /** Gives the share of the saved values that bear it out. */
 function addConservation(draft: Draft, pairing: Pairing, cast: Cast): number | undefined {
   const ends = draft.guesses.filter((guess): guess is End => guess.role === "send" || guess.role === "receive");
   const saved = draft.guesses.find(({ role, groups }) => role === "checkpoint" && groups.balance !== undefined);
-  const carrying = ends.filter(({ groups }) => groups.amount !== undefined);
-  if (saved === undefined || carrying.length === 0) return undefined;
-  const amounts = new Map(
-    carrying.flatMap((end) =>
-      end.template.rows.map((row) => [pairing.keyOf(end, row), row.values[end.groups.amount ?? -1]]),
-    ),
-  );
-  const support = ledgerSupport(timelinesOf(draft.guesses, cast), ({ guess, row }) =>
-    Number(row.values[guess.groups.amount ?? -1] ?? amounts.get(pairing.keyOf(guess as End, row))),
-  );
+  if (saved === undefined || ends.every(({ groups }) => groups.amount === undefined)) return undefined;
+  const support = ledgerSupport(timelinesOf(draft.guesses, cast), amountsOf(ends, pairing));
   const { lead, next } = saved.template.fields[saved.groups.balance ?? 0];
   const isSaidSo = /\b(bal|funds|money|cash|tokens|coins)|[$€£]/.test(`${lead} ${next}`);
   if (support === undefined || (support < 0.5 && !isSaidSo)) return support;

@@ -22,7 +22,8 @@ export interface Field {
   /** The words before and after it in lower case or, in JSON, the words of its key. */
   readonly lead: string;
   readonly next: string;
-  readonly kind: "time" | "list" | "word";
+  /** What the `logger` adds, such as INFO, has no meaning for the run. */
+  readonly kind: "time" | "list" | "logger" | "word";
 }
 
 /** Lines that differ only in their fields. */

@@ -1,5 +1,5 @@
 import { escaped, type Field, type Groups, isNumber, type SampledLine, spaced, type Template } from "./template.js";
-import { type Token, tokensOf } from "./tokens.js";
+import { LOGGERS_OWN, type Token, tokensOf } from "./tokens.js";
 import { FROM, hasRoleWord, isVocabulary, PROTOCOL, SELF, SENDING, STATE, TO } from "./words.js";
 
 interface Parsed {
@@ -67,7 +67,8 @@ function namesIn(parsed: readonly Parsed[]): Set<string> {
   const found = hasMessages
     ? [...peers].filter((word) => owners.has(word) || (leads.get(word)?.size ?? 0) > 1)
     : [...peers, ...openers];
-  return new Set(found.filter((word) => !isVocabulary(word)));
+  const files = new Set(parsed.map(({ line }) => line.owner?.toLowerCase()));
+  return new Set(found.filter((word) => !isVocabulary(word) || (files.size > 1 && files.has(word))));
 }
 
 /** Makes a field of a word that takes many forms, such as a name of letters alone. */
@@ -103,10 +104,11 @@ function templateOf(group: readonly Parsed[]): Template {
       SELF.test(before.at(-1) ?? "") || /^(id|no|number|#|\$)$/.test(before.at(-1) ?? "") ? -2 : -1,
     );
     const isList = group.some((each) => each.tokens[place].kind === "list");
+    const isLoggers = column(place).every((text) => LOGGERS_OWN.test(text.trim()));
     return {
       lead: [...lead, tellingPart(tokens[place].text).toLowerCase()].join(" ").trim(),
       next: said(tokens.slice(place + 1, places[k + 1]))[0] ?? "",
-      kind: tokens[place].kind === "time" ? "time" : isList ? "list" : "word",
+      kind: tokens[place].kind === "time" ? "time" : isList ? "list" : isLoggers ? "logger" : "word",
     };
   });
   const pattern = (groups: Groups): string => {
@@ -143,7 +145,7 @@ function classOf(token: Token, values: readonly string[], names: readonly string
       .join(/^\D{3,}/.test(token.text) ? " +" : " ");
   if (token.open === "{") return values.some((value) => value.includes("}")) ? "\\{.*\\}" : "\\{[^}]*\\}";
   if (token.open) return values.some((value) => value.includes("]")) ? ".*" : "[^\\]]*";
-  if (kind === "list") return "[\\w, -]+";
+  if (kind === "list") return "[\\w-]*\\d[\\w, .-]*";
   if (values.every(isNumber))
     return names.some((name) => /^(amount|balance)$/.test(name)) || values.some((value) => /\D/.test(value))
       ? "-?[\\d.]+"

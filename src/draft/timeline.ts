@@ -69,3 +69,25 @@ export function ledgerSupport(
   }
   return tried === 0 ? undefined : right / tried;
 }
+
+/** The names and the amounts of what a channel's state could hold, each as `receiver sender value`. The sender may be left empty. */
+export function lateReceives(
+  timelines: readonly (readonly Step[])[],
+  cast: Cast,
+  amountOf: (step: Step) => number,
+): { names: Set<string>; amounts: Set<string> } {
+  const [names, amounts] = [new Set<string>(), new Set<string>()];
+  for (const steps of timelines) {
+    const first = steps.findIndex(({ guess }) => guess.role === "checkpoint");
+    for (const step of first < 0 ? [] : steps.slice(first)) {
+      const { role, groups } = step.guess;
+      if (role !== "receive") continue;
+      for (const from of ["", cast.spellings.at(step.row, groups.peer)]) {
+        const channel = `${cast.of(step.row, groups)} ${from}`;
+        names.add(`${channel} ${Number(step.row.values[groups.message ?? -1])}`);
+        if (!Number.isNaN(amountOf(step))) amounts.add(`${channel} ${amountOf(step)}`);
+      }
+    }
+  }
+  return { names, amounts };
+}

@@ -1,5 +1,5 @@
 import { spaced } from "./template.js";
-import { CHANNEL, hasRoleWord } from "./words.js";
+import { CHANNEL, hasRoleWord, isVocabulary } from "./words.js";
 
 export interface Token {
   /** A `name` is a word with no digit, which is fixed unless it turns out to vary. */
@@ -19,12 +19,14 @@ const TIME = [
   CLOCK,
 ].join("|");
 const PIECE = String.raw`[\p{L}\d_]+(?:(?:[-.@]|(?<=\d):(?=\d))[\p{L}\d_]+)*`;
+const SOURCE_LINE = String.raw`[\w/.-]+\.(?:go|py|rs|java|[jt]s|c|cc|cpp|exs?|erl|cs|kt):\d+`;
 const TOKEN = new RegExp(
-  String.raw`(\s*)(?:(${TIME})|((?<![\p{L}\d])-\d+(?:\.\d+)?(?![\p{L}\d])|${PIECE})|(->|<-|\S))`,
+  String.raw`(\s*)(?:(${TIME})|((?<![\p{L}\d])-\d+(?:\.\d+)?(?![\p{L}\d])|${SOURCE_LINE}|${PIECE})|(->|<-|\S))`,
   "uy",
 );
 const ONE_PIECE = new RegExp(`^${PIECE}$`, "u");
-const LEVEL = /^(trace|debug|info|notice|warn|warning|error|fatal)$/i;
+/** What a logger adds of itself: the level, and the place in the program. */
+export const LOGGERS_OWN = new RegExp(`^(trace|debug|info|notice|warn|warning|error|fatal|${SOURCE_LINE})$`, "i");
 const CLOSERS: Readonly<Record<string, string>> = { "[": "]", "{": "}" };
 
 /** The offset of the bracket that closes the one before `from`, or -1. */
@@ -39,7 +41,15 @@ function closerOf(text: string, from: number): number {
 
 /** Brackets hold one field if they hold a list or a single word, unless that word says what the line is. */
 function kindInside(inner: string, open: string, atStart: boolean): Token["kind"] | undefined {
-  if (open === "{") return atStart ? undefined : "list";
+  // `{id: 3, amount: 5}` and `{transfer, 3, 5}` have fields of their own, while `{a: 3, b: 5}` is a table by process.
+  if (open === "{")
+    return atStart ||
+      /^:?\p{L}{2,}, ?\d/u.test(inner) ||
+      spaced(inner)
+        .match(/\b\p{L}{2,}\b(?![-\d])/gu)
+        ?.some(isVocabulary)
+      ? undefined
+      : "list";
   if (new RegExp(`^(?:${TIME})$`).test(inner)) return undefined;
   if (ONE_PIECE.test(inner.trim())) return /\d/.test(inner) || !hasRoleWord(spaced(inner)) ? "value" : undefined;
   const words = inner.split(/[\s,;'"]+/).filter((word) => word !== "");
@@ -77,7 +87,8 @@ export function tokensOf(text: string): Token[] {
         { kind: "list", text: text.slice(from).trim(), gap: text[from] === " " ? " " : "" },
       ];
     else if (time) tokens.push({ kind: "time", text: time, gap });
-    else if (piece) tokens.push({ kind: /\d/.test(piece) || LEVEL.test(piece) ? "value" : "name", text: piece, gap });
+    else if (piece)
+      tokens.push({ kind: /\d/.test(piece) || LOGGERS_OWN.test(piece) ? "value" : "name", text: piece, gap });
     else tokens.push({ kind: "mark", text: mark, gap });
   }
   return tokens;

@@ -17,6 +17,7 @@ export const NOT_YET =
   /\b(start|initiat|request|begin|began|schedul|trigger|wait|tentative|abort|discard|skip|already|ignor|will\b)/;
 export const FINISHED = /\b(complet|finish|done\b|global|total|collect|final|summary|result)/;
 export const STARTING = /\b(start|init|up\b|open|boot|join|launch|begin|online|ready|creat)/;
+export const CONNECTING = /\b((dis|re)?connect|listen|dial|bind|bound\b)/;
 export const CRASHING = /\b(crash|killed|died|dies)/;
 export const RESTORING = /\b(restor(e|es|ed|ing)\b|roll(s|ed|ing)? ?back|recover(s|ed|ing)\b)/;
 

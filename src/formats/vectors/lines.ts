@@ -36,6 +36,8 @@ const ANNOUNCEMENT = /\b(?:snap|snapshot|checkpoint)\b(?:\D*(\d+))?/i;
 const OTHER_NUMBERS =
   /\d\d?:\d\d(:\d\d)?([.,]\d+)?(?!\d)|\d{1,4}[-/]\d\d?[-/]\d{1,4}|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? +\d+.*|\d+\.\d+|\d{9,}|\b(node|process|proc|host|rank|p|n|time|t|at|after)[\s_#:=-]*\d+(?![\d:])|\d+ ?(ms|s|nodes|processes)\b/gi;
 const COUNTS = /sent|rec(ei)?v|count|messages|msgs/i;
+/** A snapshot's line may also list the messages of a channel. */
+const OTHER_LIST = /^(?!.*(clock|vector|\bvc\b)).*(channel|in.?(transit|flight))/i;
 const RUN_HEADING = /^\W*(new\s+)?(run|execution|trial)\b/i;
 
 export function numbersIn(text: string): number[] | undefined {
@@ -63,7 +65,7 @@ export function vectorOn(
   const { vector, before = "" } = numbersOn(line) ?? {};
   const prefix = vector && before.length < 80 ? PREFIX.exec(trim(before)) : null;
   const announcement = announcementIn(before);
-  if (vector === undefined || !(prefix || announcement)) return undefined;
+  if (vector === undefined || !(prefix || announcement) || OTHER_LIST.test(before)) return undefined;
   const number = prefix ? prefix[1] : announcement?.number;
   return {
     vector,
