@@ -4,7 +4,7 @@ import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parseRules } from "../src/index.ts";
 import { FINDING_FACTS, PAIR_FACTS } from "../src/rules/facts.ts";
-import { BIN, cutline, ROOT, scratch } from "./support/cli.js";
+import { BIN, cutline, lacks, ROOT, scratch } from "./support/cli.js";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const pages = [
@@ -37,7 +37,7 @@ const LOGGERS = [
 
 describe.each(pages)("%s", (page) => {
   for (const [i, block] of blocks(page, "console").entries()) {
-    test(`console example ${i + 1}`, () => {
+    test.skipIf(block.includes("python3") && lacks("python3"))(`console example ${i + 1}`, () => {
       const folder = userFolder();
       const commands = block.split("\n").filter((line) => line.startsWith("$ "));
       const actual = commands
@@ -48,7 +48,8 @@ describe.each(pages)("%s", (page) => {
           join(ROOT, page),
           read(page).replace(`\`\`\`console\n${block}`, () => `\`\`\`console\n${actual}`),
         );
-      expect(blocks(page, "console")[i]).toBe(actual);
+      const masked = (text) => (block.includes("bank.py") ? text.replace(/\d{4}-\d\d-\d\d [\d:,]+/g, "TIME") : text);
+      expect(masked(blocks(page, "console")[i])).toBe(masked(actual));
     });
   }
 
@@ -60,9 +61,8 @@ describe.each(pages)("%s", (page) => {
   }
 
   for (const [language, file, ...command] of LOGGERS) {
-    const isMissing = spawnSync(command[0], ["--help"]).error !== undefined && process.env.CI !== "true";
     for (const block of page === "docs/audit.md" ? blocks(page, language) : [])
-      test.skipIf(isMissing)(`the ${language} program writes a log with an orphan`, () => {
+      test.skipIf(lacks(command[0]))(`the ${language} program writes a log with an orphan`, () => {
         const cwd = scratch({ [file]: block });
         expect(spawnSync(command[0], [...command.slice(1), file], { cwd, encoding: "utf8" }).stderr).toBe("");
         expect(cutline(["audit", "run.jsonl", "--json"], { cwd }).json()).toMatchObject({

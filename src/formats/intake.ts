@@ -42,7 +42,7 @@ export class Intake {
     this.problems = new Problems(name, options.onWarning);
   }
 
-  /** Takes the file's bytes in any encoding, and hands on UTF-8. */
+  /** Takes the file's bytes in any encoding, and hands on UTF-8. @internal */
   decoded({ name }: LogFile, sink: Sink<Buffer>): Sink {
     const decoder = new Decoder(new Problems(name, this.options.onWarning));
     return (chunk, last) => {

@@ -29,7 +29,7 @@ export type Sink<Chunk = Uint8Array> = (chunk: Chunk, last: boolean) => void;
 
 /** Takes one file's clean lines. */
 export interface LineSink {
-  /** The hot path, tried first: true if it has taken the line straight from its bytes. */
+  /** The hot path, tried first: true if it has taken the line straight from its bytes. @internal */
   plain?(bytes: Buffer, from: number, to: number, line: number): boolean;
   line(line: Line): void;
   end?(): void;

@@ -181,7 +181,7 @@ export function namesIn(folder: string): string[] {
   }
 }
 
-/** A file's first bytes, and a way to read it from its start. Only a pipe is kept open meanwhile. */
+/** A file's first bytes, and a way to read it from its start. Only a pipe is kept open meanwhile. @internal */
 export async function peek(path: string): Promise<[Buffer, () => AsyncIterable<Uint8Array>]> {
   const chunks = chunksOf(path);
   const start: Buffer[] = [];

@@ -19,7 +19,7 @@ export function amountOf(value: unknown): Amount | undefined {
 export function amountsOf(value: unknown): Amount[] | undefined {
   const items =
     typeof value === "string" ? value.split(/[\s,;[\]()'"]+/).filter((item) => item !== "") : [value].flat();
-  const amounts = items.map(amountOf);
+  const amounts = items.length === 1 && NOTHING.test(`${items[0]}`) ? [] : items.map(amountOf);
   return amounts.every((amount) => amount !== undefined) ? amounts : undefined;
 }
 
@@ -48,3 +48,6 @@ export function differByRounding(a: Amount, b: Amount): boolean {
   const [gap, size] = [minus(a, b), b].map((amount) => Math.abs(numberOf(amount)));
   return gap > 0 && gap <= 1e-12 * Math.max(1, size) && Math.max(a.scale, b.scale) >= 9;
 }
+
+/** How programs print an empty list. */
+export const NOTHING = /^(none|empty|null|nil|<nil>|set|-)$/i;

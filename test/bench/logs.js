@@ -40,6 +40,37 @@ export function logs() {
   }
 }
 
+export function init() {
+  const { path, records } = eventLog("init", 100, 4750, "periodic:500", true);
+  const sentences = {
+    send: ({ peer, message }) => `sent order ${message} to ${peer}`,
+    recv: ({ peer, message }) => `received order ${message} from ${peer}`,
+    checkpoint: ({ label }) => `saved snapshot ${label}`,
+  };
+  const lines = readFileSync(path, "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line))
+    .map(
+      (each) =>
+        `${new Date(each.time * 10 || 0).toISOString()} INFO [${each.process ?? "main"}] ${sentences[each.type]?.(each) ?? "up"}`,
+    );
+  writeFileSync(join(FOLDER, "init.log"), `${lines.join("\n")}\n`);
+  const [{ seconds, megabytes }] = inTurns(3, () =>
+    cutline(["init", "init.log", "--out", "init.mapping"], { memory: true }),
+  );
+  const [drafted, known] = [["init.log", "--mapping", "init.mapping"], [path]].map((input) =>
+    JSON.parse(cutline(["audit", ...input, "--json"]).stdout),
+  );
+  const agrees = drafted.outcome === known.outcome && drafted.claims.length === known.claims.length;
+  row(
+    `\`init\`, a log of ${records.toLocaleString("en")} sentences`,
+    `${figure(seconds)} s; ${figure(megabytes)} MB; the audit by its draft ${agrees ? "agrees with" : "differs from"} that of the event log`,
+    "10 s",
+    seconds <= 10 && agrees,
+  );
+}
+
 export function places() {
   const { path } = eventLog("places", 100, 4750, "periodic:500", true);
   const [bare, kept] = inTurns(

@@ -2,12 +2,12 @@
 import { cpus } from "node:os";
 import { counting, coverage } from "./counting.js";
 import { grading } from "./grading.js";
-import { live, logs, places } from "./logs.js";
+import { init, live, logs, places } from "./logs.js";
 import { page } from "./page.js";
 import { experiment, large, pairs, start } from "./speed.js";
 import { testbed } from "./testbed.js";
 
-const PARTS = { start, large, pairs, counting, coverage, page, logs, places, live, grading, experiment, testbed };
+const PARTS = { start, large, pairs, counting, coverage, page, logs, places, init, live, grading, experiment, testbed };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => Object.hasOwn(PARTS, name)))
   throw new Error(`the parts are ${Object.keys(PARTS).join(", ")}`);

@@ -43,3 +43,6 @@ export function editedInstall(file, from, to) {
   writeFileSync(path, readFileSync(path, "utf8").replace(from, to));
   return join(folder, "dist/bin/cutline.cjs");
 }
+
+/** Tests that need another language are skipped without it, but never in CI. */
+export const lacks = (program) => process.env.CI !== "true" && spawnSync(program, ["--help"]).error !== undefined;

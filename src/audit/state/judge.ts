@@ -25,8 +25,7 @@ export interface Scene {
   named(name: string): readonly WitnessMessage[];
 }
 
-export const COUNTED_IN_ORDER =
-  "channels deliver in order, since counters cannot show that one message overtook another";
+export const COUNTED_IN_ORDER = "channels are FIFO, since counters cannot show that one message overtook another";
 const MOST_SHOWN = 4;
 
 const failing = (result: ClaimResult, witness: Witness): ClaimResult =>

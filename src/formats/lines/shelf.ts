@@ -22,6 +22,7 @@ export class Shelf {
   private readonly blocks: Block[] = [];
   private readonly unpacked = new Map<number, string[]>();
 
+  /** @internal */
   put(bytes: Buffer, first: number, separator: string): void {
     const packed = bytes.length >= SMALLEST_PACKED;
     // The copy lets go of the larger buffer that zlib returns a part of.

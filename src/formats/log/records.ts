@@ -75,7 +75,7 @@ export interface Context extends InputSpot {
   readonly time?: string;
 }
 
-export const FIFO = "channels deliver in order, since messages without a name are paired that way";
+export const FIFO = "channels are FIFO, since messages without a name are paired that way";
 
 /** The keys that an unknown record's part in a verdict can be told from. */
 const TELLING = [

@@ -1,3 +1,4 @@
+import { NOTHING } from "../../trace/amount.js";
 import type { ListedMessage } from "../../trace/claims.js";
 import { keyOf } from "../../trace/contents.js";
 import type { Fragile } from "../../trace/model.js";
@@ -105,7 +106,7 @@ export function messageNames(value: unknown): string[] {
       ? required(item as Fields, "message")
       : (optional(item, "messages") ?? []),
   );
-  return names.length === 1 && /^(none|empty|null|nil|<nil>|set|-)$/i.test(names[0]) ? [] : names;
+  return names.length === 1 && NOTHING.test(names[0]) ? [] : names;
 }
 
 export function countOf(value: unknown, key: string): number | undefined {
