@@ -133,6 +133,18 @@ test.each([
   expect((await audited(saves("s", values), { conserve: "balance", total })).outcome).toBe(outcome);
 });
 
+test("a channel with no label that is closed after the next checkpoint belongs to its own snapshot", async () => {
+  const closed = (process, peer, ...messages) => ({ process, type: "channel", peer, messages });
+  const [[a1, b1], [a2, b2]] = [saves("s1", [0, 0]), saves("s2", [0, 0])];
+  const [send, receive] = [
+    { process: "a", type: "send", peer: "b", message: "m" },
+    { process: "b", type: "recv", peer: "a", message: "m" },
+  ];
+  const ofA = [send, a1, closed("a", "b"), a2, closed("a", "b")];
+  expect((await audited([...ofA, b1, b2, receive, closed("b", "a", "m"), closed("b", "a", "m")])).outcome).toBe("pass");
+  expect((await audited([...ofA, b1, b2, receive, closed("b", "a"), closed("b", "a", "m")])).outcome).toBe("fail");
+});
+
 test("one snapshot with no total to compare it with is undecided", async () => {
   expect((await audited(saves("s", [1, 2]), { conserve: "balance" })).outcome).toBe("undecided");
 });

@@ -22,6 +22,21 @@ export function mayBeChannel({ words, fields }: Template): boolean {
   );
 }
 
+/** With none of the usual words, a line may still give a snapshot, another process, and something besides. */
+export function tellsOfSnapshot(template: Template, known: Known): boolean {
+  const { fields, words } = template;
+  const label = freeFields(template).find(
+    (i) => LABEL.test(fields[i].lead) && valuesOf(template, i).every((value) => known.labels.has(value)),
+  );
+  const ends = label === undefined || PROTOCOL.test(words) ? undefined : endsOf(template, known);
+  const after = Math.min(ends?.process ?? fields.length, ends?.peer ?? ends?.from ?? 0, label ?? 0);
+  return (
+    (ends?.peer ?? ends?.from) !== undefined &&
+    (fields.some(({ kind }, i) => kind === "list" && i > after) ||
+      freeFields(template, { ...ends, label }).some((i) => i > after))
+  );
+}
+
 const itemsOf = (list: string): string[] => list.split(/[\s,;[\]'"]+/).filter((item) => item !== "");
 
 /** Whose channel a line tells of. With `from` and `to`, it need not be the process that prints it. */
@@ -34,20 +49,30 @@ function endsOf(template: Template, { cast }: Known): Groups | undefined {
   const isOwn = (i: number): boolean =>
     owner !== undefined && template.rows.every((row) => cast.spellings.at(row, i) === cast.of(row, owner));
   if (from !== undefined && to !== undefined) return isOwn(to) ? { ...owner, peer: from } : { from, to };
+  // A channel that is written as a pair leads from the first process to the second.
+  const [first, second] = named.slice(-2);
+  if (second === first + 1 && fields[second].lead === "" && /\( , \)/.test(template.words))
+    return isOwn(second) ? { ...owner, peer: first } : { from: first, to: second };
   const isOther = (i: number): boolean =>
     owner !== undefined && template.rows.every((row) => cast.spellings.at(row, i) !== cast.of(row, owner));
   return owner && { ...owner, peer: from !== undefined && from !== owner.process ? from : named.find(isOther) };
 }
 
-/** How many more of a field's numbers are the amounts of messages on their channel than are the names of such. */
-function leanToAmounts({ rows }: Template, field: number, ends: Groups, { cast, late, byAmount }: Known): number {
-  if (late === undefined || byAmount) return 0;
+/** A field's numbers, each with its channel, as in `Known.late`. */
+function keysOf({ rows }: Template, field: number, ends: Groups, { cast }: Known): string[] {
   const from = ends.peer ?? ends.from;
-  const keys = rows.flatMap((row) =>
+  return rows.flatMap((row) =>
     itemsOf(row.values[field]).map(
       (item) => `${cast.of(row, ends)} ${from === undefined ? "" : cast.spellings.at(row, from)} ${Number(item)}`,
     ),
   );
+}
+
+/** How many more of a field's numbers are the amounts of messages on their channel than are the names of such. */
+function leanToAmounts(template: Template, field: number, ends: Groups, known: Known): number {
+  const { late, byAmount } = known;
+  if (late === undefined || byAmount) return 0;
+  const keys = keysOf(template, field, ends, known);
   return keys.reduce((lean, key) => lean + Number(late.amounts.has(key)) - Number(late.names.has(key)), 0);
 }
 
@@ -67,17 +92,26 @@ function contentOf(template: Template, taken: Groups, known: Known): Groups | un
     items.length === 0 || share(items, (item) => names.has(item)) >= 0.7;
   // What stands before the process is the logger's, unless it is named.
   const free = freeFields(template, taken).filter(
-    (i) => i > (taken.process ?? -1) || template.keyed || AMOUNT.test(fields[i].lead) || ID.test(fields[i].lead),
+    (i) => i > (taken.process ?? -1) || template.keyed || template.words.includes(`${fields[i].lead} =`),
   );
   const numbers = free.filter((i) => valuesOf(template, i).every((value) => value === "" || isNumber(value)));
   const saysSo =
     (words: RegExp) =>
     (i: number): boolean =>
       words.test(fields[i].lead) || words.test(fields[i].next);
+  const isCarried = (i: number): boolean =>
+    share(keysOf(template, i, taken, known), (key) => known.late?.amounts.has(key)) > 0.7;
   const count = numbers.find(
-    (i) => COUNT.test(fields[i].next) || /^(count|n|size|len|length|num)\b|count$/.test(fields[i].lead),
+    (i) =>
+      (COUNT.test(fields[i].next) || /^(count|n|size|len|length|num|msgs)\b|count$/.test(fields[i].lead)) &&
+      !(isCarried(i) && valuesOf(template, i).some((value) => Number(value) > 5)),
   );
-  const list = fields.findLastIndex(({ kind }) => kind === "list");
+  const lists = [...fields.keys()].filter((i) => fields[i].kind === "list");
+  // Brackets that are always empty may be the logger's.
+  const list =
+    lists.findLast((i) => valuesOf(template, i).some((value) => itemsOf(value).length > 0)) ??
+    (free.some((i) => i > lists[0] && i !== count) ? undefined : lists[0]) ??
+    -1;
   if (list >= 0) {
     const items = valuesOf(template, list).flatMap(itemsOf);
     const isOfAmounts =
@@ -102,8 +136,9 @@ function contentOf(template: Template, taken: Groups, known: Known): Groups | un
     template.keyed || message !== undefined || count !== undefined
       ? undefined
       : numbers.findLast((i) => i > (taken.peer ?? taken.from ?? -1) || saysSo(/record|transit|flight|add|append/)(i));
+  const carried = numbers.find((i) => i !== count && i !== message && isCarried(i));
   const isBracketed = message !== undefined && template.pattern({ messages: message }).includes("\\[(?<messages>");
-  return { [isBracketed ? "messages" : "message"]: message, count, amount: amount ?? last };
+  return { [isBracketed ? "messages" : "message"]: message, count, amount: amount ?? last ?? carried };
 }
 
 /** The lines of channel states. `echoes` tell of the same again, and `unread` ones have it in a form that cannot be mapped. */

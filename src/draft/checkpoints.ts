@@ -36,7 +36,7 @@ export function savingFit(template: Template): number {
   const { words, fields } = template;
   const hasValue = freeFields(template).some((i) => isValueField(template, i) && valuesOf(template, i).every(isNumber));
   const hasPeer = fields.some(({ lead, kind }) => kind === "word" && (FROM.test(lead) || TO.test(lead)));
-  const saves = SAVING.test(words) || /^\W*(checkpoint|ckpt)\W*$/.test(words);
+  const saves = SAVING.test(words) || /^\W*(checkpoint|ckpt)\W*$/.test(words.replace(/\w+ =/g, ""));
   const isOfOwnState = /\b(local|own|its|my) state|\bbalance/.test(words);
   if (RESTORING.test(words) || /\b(tentative|abort|discard|skip|already|ignor|will\b|not\b)/.test(words)) return 0;
   if ((CHANNEL.test(words) || hasPeer) && !(saves && (isOfOwnState || (PROTOCOL.test(words) && !CHANNEL.test(words)))))

@@ -35,7 +35,7 @@ function readWithoutEvents(templates: readonly Template[], format: string | unde
   const messages = templates.filter((each) => mayBeMessage(each) && !isOfProtocol(each) && savingFit(each) === 0);
   const [send, receive] = [SENDING, RECEIVING].map((words) =>
     best(
-      messages.filter((each) => words.test(each.words)),
+      messages.filter((each) => words.test(each.words.replace(/\b(sender|receiver)\b/g, ""))),
       countOf,
     ),
   );

@@ -11,7 +11,20 @@ import {
   type Template,
   valuesOf,
 } from "./template.js";
-import { AMOUNT, CONNECTING, DELIVERING, FROM, ID, LABEL, PROTOCOL, RECEIVING, SELF, SENDING, TO } from "./words.js";
+import {
+  AMOUNT,
+  CONNECTING,
+  DELIVERING,
+  FROM,
+  ID,
+  LABEL,
+  PROTOCOL,
+  RECEIVING,
+  SELF,
+  SENDING,
+  TO,
+  TX,
+} from "./words.js";
 
 export interface End extends Guess {
   readonly role: "send" | "receive";
@@ -34,10 +47,18 @@ export function isOfProtocol({ words }: Template): boolean {
 }
 
 /** By its verb, or else by whether it names where the message goes or where it comes from. */
-function rolesOf({ words, fields }: Template): End["role"][] {
+function rolesOf({ words: all, fields }: Template): End["role"][] {
+  // A key such as `credits=` is no verb, unless the line has no other.
+  const [whole, keyless] = [/\b(sender|receiver)\b/g, /\b(sender|receiver)\b|\w+ =/g].map((nouns) =>
+    all.replace(nouns, ""),
+  );
+  const words = [SENDING, RECEIVING, TX].some((verb) => verb.test(keyless)) ? keyless : whole;
   const [send, receive] = [SENDING, RECEIVING].map((pattern) => words.search(pattern));
+  // `sent by b` and `b gave me` tell of a receive.
+  if (send >= 0 && receive < 0 && /\b(by|me)\b/.test(words.slice(send))) return ["send", "receive"];
   if (send >= 0 || receive >= 0)
     return [receive < 0 || (send >= 0 && send < receive && !/queu/.test(words)) ? "send" : "receive"];
+  if (TX.test(words) && !fields.some(({ lead }) => FROM.test(lead) && !TO.test(lead))) return ["send"];
   if (CONNECTING.test(words)) return [];
   return (["send", "receive"] as const).filter((role) =>
     fields.some(({ lead }) => (role === "send" ? TO : FROM).test(lead)),
@@ -115,8 +136,13 @@ export class Pairing {
             0.5,
           ) -
           3 * Number(peerFit(i) > 0);
+    // A process has several messages, while a message's own numbers seldom repeat.
+    const most = Math.min(300, Math.max(4, rows.length / 3));
     const few = freeFields(template).filter(
-      (i) => !LABEL.test(fields[i].lead) && new Set(valuesOf(template, i)).size <= (peerFit(i) ? 10_000 : 300),
+      (i) =>
+        !LABEL.test(fields[i].lead) &&
+        new Set(valuesOf(template, i)).size <=
+          (peerFit(i) ? 10_000 : SELF.test(fields[i].lead) || !valuesOf(template, i).every(isNumber) ? 300 : most),
     );
     const owners = [...(rows[0].owner === undefined ? [] : [undefined]), ...few];
     const peers = few.some(peerFit) ? few.filter(peerFit) : few;
@@ -151,13 +177,16 @@ export class Pairing {
         Number(ID.test(lead)) +
         Number(!isNumeric || this.rises(send, i)) -
         3 * Number(isAmount);
+      // Small numbers in no order may differ by chance.
+      const mayBeAmount =
+        isNumeric && !ID.test(lead) && !this.rises(send, i) && values.every(({ length }) => length < 5);
       return {
         i,
         j,
         varies: varies || values.length === 1,
         isNumeric,
         isAmount,
-        idFit: paired(j) < 0.9 * all && !ID.test(lead) ? 0 : idFit,
+        idFit: mayBeAmount || (paired(j) < 0.9 * all && !ID.test(lead)) ? 0 : idFit,
       };
     });
     const id = best(

@@ -49,6 +49,8 @@ export class Cast {
     readonly names: ReadonlySet<string>,
     /** The words before the process in a message's line. Undefined if that is its file's. */
     private readonly lead: string | undefined,
+    /** The processes as the lines of messages spell their own. */
+    private readonly written: ReadonlySet<string> = new Set(),
   ) {}
 
   /** The fields whose values are all processes. */
@@ -66,7 +68,13 @@ export class Cast {
     if (byFile && this.lead === undefined) return {};
     const process = best(this.fieldsOf(template), (i) => {
       const { lead } = template.fields[i];
-      return 2 * Number(lead === this.lead) + Number(SELF.test(lead)) - 4 * Number(FROM.test(lead) || TO.test(lead));
+      const isSpeltSo = valuesOf(template, i).every((value) => this.written.has(value));
+      return (
+        2 * Number(lead === this.lead) +
+        Number(isSpeltSo) +
+        Number(SELF.test(lead)) -
+        4 * Number(FROM.test(lead) || TO.test(lead))
+      );
     });
     return process === undefined ? (byFile ? {} : undefined) : { process };
   }

@@ -1,5 +1,5 @@
 import { InputError } from "../trace/problems.js";
-import { channelsIn, type Known, mayBeAmounts, mayBeChannel } from "./channels.js";
+import { channelsIn, type Known, mayBeAmounts, mayBeChannel, tellsOfSnapshot } from "./channels.js";
 import { balanceIn, checkpointsIn, savingFit } from "./checkpoints.js";
 import { type End, type Exchange, isOfProtocol, mayBeMessage, Pairing } from "./messages.js";
 import { Cast, Spellings } from "./processes.js";
@@ -14,7 +14,7 @@ export interface Draft {
   readonly unsure: string[];
 }
 
-export const quoted = ({ rows }: Template): string => `"${rows[0].text.slice(0, 160)}"`;
+export const quoted = ({ rows }: Template): string => `"${rows[0].text.slice(0, 160).replaceAll("\t", " ")}"`;
 
 export const valuesIn = (guesses: readonly Guess[], group: string): Set<string> =>
   new Set(
@@ -67,7 +67,12 @@ export function readEvents(templates: readonly Template[]): Draft | undefined {
       ...(groups.peer === undefined ? [] : [spellings.at(row, groups.peer)]),
     ]),
   );
-  const cast = new Cast(spellings, new Set(names), all[0].template.fields[all[0].groups.process ?? -1]?.lead);
+  const cast = new Cast(
+    spellings,
+    new Set(names),
+    all[0].template.fields[all[0].groups.process ?? -1]?.lead,
+    valuesIn(all, "process"),
+  );
   const draft: Draft = { guesses: [], settings: [], unsure: [] };
   const taken = new Set(exchanges.flatMap(({ ends, echoes }) => [...ends, ...echoes].map(({ template }) => template)));
   const rest = (): Template[] =>
@@ -106,7 +111,10 @@ export function readEvents(templates: readonly Template[]): Draft | undefined {
   const ofReceives = [...ends, ...echoes].flatMap(({ template }) =>
     CHANNEL.test(template.words) && /record|transit|flight/.test(template.words) ? template : [],
   );
-  addChannels(draft, [...rest().filter(mayBeChannel), ...ofReceives], checkpoints, known);
+  const ofSnapshots = [...rest(), ...echoes.map(({ template }) => template)].filter(
+    (each) => !rivals.some(({ template }) => template === each) && tellsOfSnapshot(each, known),
+  );
+  addChannels(draft, [...new Set([...rest().filter(mayBeChannel), ...ofReceives, ...ofSnapshots])], checkpoints, known);
   addRivals(draft, rivals, echoes, pairing, cast);
   addLabelling(draft, checkpoints, cast);
   addIncidents(draft, rest(), known);

@@ -1,6 +1,6 @@
 import { escaped, type Field, type Groups, isNumber, type SampledLine, spaced, type Template } from "./template.js";
-import { LOGGERS_OWN, type Token, tokensOf } from "./tokens.js";
-import { FROM, hasRoleWord, isVocabulary, PROTOCOL, SELF, SENDING, STATE, TO } from "./words.js";
+import { CLOSERS, LOGGERS_OWN, type Token, tokensOf } from "./tokens.js";
+import { FROM, hasRoleWord, isVocabulary, PROTOCOL, SELF, SENDING, STATE, TO, TX } from "./words.js";
 
 interface Parsed {
   readonly line: SampledLine;
@@ -50,7 +50,7 @@ function namesIn(parsed: readonly Parsed[]): Set<string> {
   let hasMessages = false;
   for (const { tokens, line } of parsed) {
     const words = spaced(line.text);
-    hasMessages ||= SENDING.test(words) && !STATE.test(words);
+    hasMessages ||= (SENDING.test(words) || TX.test(words)) && !STATE.test(words);
     let lead = "";
     for (const [i, { kind, text, open }] of tokens.entries()) {
       const word = text.toLowerCase();
@@ -68,7 +68,9 @@ function namesIn(parsed: readonly Parsed[]): Set<string> {
     ? [...peers].filter((word) => owners.has(word) || (leads.get(word)?.size ?? 0) > 1)
     : [...peers, ...openers];
   const files = new Set(parsed.map(({ line }) => line.owner?.toLowerCase()));
-  return new Set(found.filter((word) => !isVocabulary(word) || (files.size > 1 && files.has(word))));
+  const named =
+    files.size > 1 ? [...files].filter((file) => (leads.get(file ?? "")?.size ?? 0) > 1 || peers.has(file ?? "")) : [];
+  return new Set([...found.filter((word) => !isVocabulary(word)), ...named.filter((file) => file !== undefined)]);
 }
 
 /** Makes a field of a word that takes many forms, such as a name of letters alone. */
@@ -107,7 +109,8 @@ function templateOf(group: readonly Parsed[]): Template {
     const isLoggers = column(place).every((text) => LOGGERS_OWN.test(text.trim()));
     return {
       lead: [...lead, tellingPart(tokens[place].text).toLowerCase()].join(" ").trim(),
-      next: said(tokens.slice(place + 1, places[k + 1]))[0] ?? "",
+      // In `n=1 sum=2`, the word after a field belongs to the next one.
+      next: tokens[place + 2]?.text === "=" ? "" : (said(tokens.slice(place + 1, places[k + 1]))[0] ?? ""),
       kind: tokens[place].kind === "time" ? "time" : isList ? "list" : isLoggers ? "logger" : "word",
     };
   });
@@ -122,7 +125,9 @@ function templateOf(group: readonly Parsed[]): Template {
         (inside, name) => `(?<${name}>${inside})`,
         classOf(token, column(place), names, fields[places.indexOf(place)]),
       );
-      return gap + (token.open === "[" ? `\\[${inner}\\]` : inner);
+      return (
+        gap + (token.open && token.open !== "{" ? escaped(token.open) + inner + escaped(CLOSERS[token.open]) : inner)
+      );
     });
     return `^${parts.join("")}$`;
   };
@@ -144,7 +149,8 @@ function classOf(token: Token, values: readonly string[], names: readonly string
       .map(() => "\\S+")
       .join(/^\D{3,}/.test(token.text) ? " +" : " ");
   if (token.open === "{") return values.some((value) => value.includes("}")) ? "\\{.*\\}" : "\\{[^}]*\\}";
-  if (token.open) return values.some((value) => value.includes("]")) ? ".*" : "[^\\]]*";
+  const close = CLOSERS[token.open ?? ""];
+  if (token.open) return values.some((value) => value.includes(close)) ? ".*" : `[^${escaped(close)}]*`;
   if (kind === "list") return "[\\w-]*\\d[\\w, .-]*";
   if (values.every(isNumber))
     return names.some((name) => /^(amount|balance)$/.test(name)) || values.some((value) => /\D/.test(value))

@@ -18,7 +18,7 @@ const TIME = [
   String.raw`[IWEF]\d{4} ${CLOCK}`,
   CLOCK,
 ].join("|");
-const PIECE = String.raw`[\p{L}\d_]+(?:(?:[-.@]|(?<=\d):(?=\d))[\p{L}\d_]+)*`;
+const PIECE = String.raw`[\p{L}\d_]+(?:(?:[-@]|\.(?!(?:DEBUG|INFO|NOTICE|WARNING|ERROR)\b)|(?<=\d|localhost):(?=\d))[\p{L}\d_]+)*`;
 const SOURCE_LINE = String.raw`[\w/.-]+\.(?:go|py|rs|java|[jt]s|c|cc|cpp|exs?|erl|cs|kt):\d+`;
 const TOKEN = new RegExp(
   String.raw`(\s*)(?:(${TIME})|((?<![\p{L}\d])-\d+(?:\.\d+)?(?![\p{L}\d])|${SOURCE_LINE}|${PIECE})|(->|<-|\S))`,
@@ -27,7 +27,9 @@ const TOKEN = new RegExp(
 const ONE_PIECE = new RegExp(`^${PIECE}$`, "u");
 /** What a logger adds of itself: the level, and the place in the program. */
 export const LOGGERS_OWN = new RegExp(`^(trace|debug|info|notice|warn|warning|error|fatal|${SOURCE_LINE})$`, "i");
-const CLOSERS: Readonly<Record<string, string>> = { "[": "]", "{": "}" };
+export const CLOSERS: Readonly<Record<string, string>> = { "[": "]", "{": "}", "(": ")", "<": ">" };
+/** Round and angle brackets hold a list only where it is plainly one: `= <1, 2>` or `List(1, 2)`. */
+const LIST_LEAD = /(= *|\b(List|Vector|Seq|Set|Queue))[(<]$/;
 
 /** The offset of the bracket that closes the one before `from`, or -1. */
 function closerOf(text: string, from: number): number {
@@ -50,6 +52,8 @@ function kindInside(inner: string, open: string, atStart: boolean): Token["kind"
         ?.some(isVocabulary)
       ? undefined
       : "list";
+  if (open !== "[") return /^[\d\s,.-]*$/.test(inner) ? "list" : undefined;
+  if (/^[\w.:-]*\/[\w/.:@-]+$/.test(inner)) return "value";
   if (new RegExp(`^(?:${TIME})$`).test(inner)) return undefined;
   if (ONE_PIECE.test(inner.trim())) return /\d/.test(inner) || !hasRoleWord(spaced(inner)) ? "value" : undefined;
   const words = inner.split(/[\s,;'"]+/).filter((word) => word !== "");
@@ -65,7 +69,8 @@ export function tokensOf(text: string): Token[] {
   for (let found = TOKEN.exec(text); found; found = TOKEN.exec(text)) {
     const [, gap, time, piece, mark] = found;
     const from = TOKEN.lastIndex;
-    const end = Object.hasOwn(CLOSERS, mark) ? closerOf(text, from) : -1;
+    const opens = mark === "[" || mark === "{" || (Object.hasOwn(CLOSERS, mark) && LIST_LEAD.test(text.slice(0, from)));
+    const end = opens ? closerOf(text, from) : -1;
     const inside =
       end < 0
         ? undefined

@@ -6,6 +6,8 @@ export const SENDING = new RegExp(
   `${SENDS.source.replace("|->", "")}|\\b(transferr(ed|ing)|transfers\\b|g[ai]ves?\\b|pass(es|ed)\\b|wir(es|ed)\\b|ships?\\b|shipped|debit|tx$)`,
 );
 export const RECEIVING = new RegExp(`${RECEIVES.source.replace("|<-", "")}|\\b(rx\\b|in\\b(?= ?$)|collect(s|ed)\\b)`);
+/** It means a send only in a line with no other verb, since it also stands for a transaction. */
+export const TX = /\btx\b/;
 /** Of two lines for one receive, this one is where the application sees it. */
 export const DELIVERING = /\b(deliver|appl(y|ie)|process(ed|es|ing)\b|credit|handl|consum)/;
 export const PROTOCOL = /\b(marker|heartbeat|ping|pong|n?ack\b|keep ?alive|hello|handshake|barrier|gossip)/;
@@ -25,7 +27,7 @@ export const TO = /\b(to|dest\w*|dst|target|receiver|recipient|peer|neighbou?r|r
 export const FROM = /\b(from|src|source|sender|origin|peer|neighbou?r|remote|by)\b|<-|←/;
 export const SELF =
   /\b(node|process|proc|branch|host|self|me|name|rank|worker|server|actor|service|instance|site|replica|agent)\b/;
-export const ID = /\b(id|tx|txn|seq|no|number|ref|uuid|mid|msg|message|order|job)\b|#/;
+export const ID = /\b(id|tx|txn|seq|no|number|ref|u?uid|mid|msg|message|order|job)\b|#/;
 export const AMOUNT =
   /\b(amount|amt|value|val|tokens|money|units?|dollars?|coins?|credits?|qty|quantity|sum|total|cents|worth|marbles|widgets)\b|[$€£]/;
 export const BALANCE =

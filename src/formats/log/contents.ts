@@ -1,4 +1,5 @@
 import { Aliases } from "../../trace/aliases.js";
+import { amountsOf } from "../../trace/amount.js";
 import type { ChannelRecord, Contents } from "../../trace/contents.js";
 import { NONE } from "../../trace/model.js";
 import { nameAt, ProcessNames } from "../../trace/names.js";
@@ -36,6 +37,7 @@ export class ContentsTable {
     const labelled = labelsOf(rows, checkpointRows);
     const joins = new Map<number, number>();
     const channels: ChannelRecord[] = [];
+    const unlabelled: number[] = [];
     for (const [row, record] of this.records) {
       const [to, { event, checkpoints }] = [rows.owner[row], positions.get(row) ?? { event: 0, checkpoints: 0 }];
       if (record === "join") {
@@ -67,8 +69,16 @@ export class ContentsTable {
           "this channel's record is not in its checkpoint's log, and has no label",
           "give both the label of their snapshot",
         );
-      else channels.push({ to, from, checkpoint, messages, count, values: values.of(row), origin });
+      else {
+        if (label === undefined && from !== undefined) unlabelled.push(channels.length);
+        channels.push({ to, from, checkpoint, messages, count, values: values.of(row), origin });
+      }
     }
+    closeInOrder(
+      channels,
+      unlabelled,
+      Object.values(values.names).flatMap((each) => [...each]),
+    );
     return {
       names: values.names,
       event: (e) => values.of(rowOf[e]),
@@ -93,4 +103,28 @@ function labelsOf({ table }: Rows, checkpointRows: Sorted["checkpointRows"]): Ma
     }
   }
   return labelled;
+}
+
+/**
+ * Where snapshots overlap, a channel of one may be closed after the next checkpoint. A log that tells of empty channels
+ * too has one record for each channel and snapshot, so a record with no label then goes back to the snapshot that lacks one.
+ */
+function closeInOrder(channels: ChannelRecord[], unlabelled: readonly number[], names: readonly string[]): void {
+  const isEmpty = ({ messages, count, values }: ChannelRecord): boolean =>
+    messages?.length === 0 ||
+    count === 0 ||
+    names.some((name) => values(name) !== undefined && amountsOf(values(name))?.length === 0);
+  if (!unlabelled.some((i) => isEmpty(channels[i]))) return;
+  const first = unlabelled.reduce((least, i) => Math.min(least, channels[i].checkpoint), Number.POSITIVE_INFINITY);
+  const byChannel = new Map<string, number[]>();
+  for (const i of unlabelled) {
+    const key = `${channels[i].from} ${channels[i].to}`;
+    if (!byChannel.get(key)?.push(i)) byChannel.set(key, [i]);
+  }
+  for (const list of byChannel.values()) {
+    const places = list.map((i) => channels[i].checkpoint);
+    for (let k = places.length - 2; k >= 0; k--) places[k] = Math.min(places[k], places[k + 1] - 1);
+    if (places[0] >= first)
+      for (const [k, i] of list.entries()) channels[i] = { ...channels[i], checkpoint: places[k] };
+  }
 }
