@@ -84,6 +84,7 @@ describe.each(pages)("%s", (page) => {
 
 test("the rules page has a valid rule, and a row for every fact", () => {
   expect(parseRules(blocks("docs/rules.md", "json")[0])).toBeDefined();
+  expect(parseRules(blocks("docs/snapshots.md", "json")[1])).toBeDefined();
   const rows = read("docs/rules.md")
     .split("\n")
     .map((line) => line.split("|"));

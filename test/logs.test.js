@@ -411,7 +411,9 @@ test("the schemas accept what Cutline reads and prints, and not what lacks a key
   };
   expectValid(
     "event-log",
-    JSONL + cutline(["convert", sample("zigzag.trace"), "--claims", sample("zigzag.claims"), "--to", "jsonl"]).stdout,
+    JSONL +
+      sampleText("audit/balances.jsonl") +
+      cutline(["convert", sample("zigzag.trace"), "--claims", sample("zigzag.claims"), "--to", "jsonl"]).stdout,
   );
   for (const words of [
     "analyze figure6.trace",
@@ -422,6 +424,7 @@ test("the schemas accept what Cutline reads and prints, and not what lacks a key
     "count figure6.trace --estimate",
     "audit audit/vectors.seen-too-much",
     "audit audit/snapshot.missing-from-channel.jsonl",
+    "audit audit/balances.jsonl --conserve balance,amount",
     "watch audit/index.after-delivery.csv --no-follow",
   ]) {
     const [command, file, ...rest] = words.split(" ");
