@@ -6,7 +6,6 @@ import { fileError, statOf } from "../io/files.js";
 import { isHidden } from "../io/folders.js";
 import { builtInRules } from "../io/load-rules.js";
 import { loadMapping, type ReadOptions, readTrace, withMappingFile } from "../io/load-trace.js";
-import { makeFolder, requireWritable, writeWhole } from "../io/output.js";
 import { jobCount, onPool } from "../io/pool.js";
 import { mostPoints, questionsOf, type Rubric } from "../rules/rubric.js";
 import { requireMessages } from "../trace/evidence.js";
@@ -16,10 +15,9 @@ import { InputError } from "../trace/problems.js";
 import { keyText } from "./answers/key.js";
 import { askingOnly, loadRubric, questionsNamed } from "./assignment.js";
 import { type Exercises, readExercises } from "./exercise.js";
-import { fileNamesFor } from "./file-names.js";
 import type { Status } from "./marking.js";
-import { classPage, commonMistakes, gradeSheet, gradescopeResults, type Row } from "./output/class.js";
 import { feedbackPage } from "./output/feedback.js";
+import { type ClassResult, writeResults } from "./output/write.js";
 import { type Graded, ungraded } from "./result.js";
 import type { Task } from "./worker.js";
 
@@ -32,6 +30,9 @@ export interface GradeOptions extends Omit<ReadOptions, "claimsFile"> {
   readonly trace?: string;
   /** The folder made by `exercise`, with a trace per student. */
   readonly exercises?: string;
+  /** As for an audit. */
+  readonly conserve?: string;
+  readonly total?: number | string;
   /** Only these of the rubric's questions. */
   readonly questions?: readonly string[];
   /** The folder is one submission, not a class. */
@@ -42,11 +43,7 @@ export interface GradeOptions extends Omit<ReadOptions, "claimsFile"> {
   readonly jobs?: number;
 }
 
-export interface ClassResult {
-  readonly format: 1;
-  readonly grades: readonly Row[];
-  readonly mistakes: readonly { readonly kind: string; readonly submissions: number }[];
-}
+export type { ClassResult };
 
 /** Grades each file or subfolder of `folder`, and writes the sheet, the feedback and the summary into `out`. */
 export async function grade(folder: string, out: string, options: GradeOptions = {}): Promise<ClassResult> {
@@ -84,7 +81,7 @@ export async function grade(folder: string, out: string, options: GradeOptions =
 
   const results = new Map<string, Graded>();
   const refuse = (name: string, status: Status, reason: string): Graded => {
-    const result = ungraded(name, mostPoints(rubric), status, reason);
+    const result = ungraded(name, "", mostPoints(rubric), status, reason);
     return { grade: result, page: feedbackPage(result, [], []) };
   };
   const done = (result: Graded): void => {
@@ -103,12 +100,12 @@ export async function grade(folder: string, out: string, options: GradeOptions =
     else
       tasks.push({
         name,
-        path,
+        student: student?.name ?? "",
+        source: { path, megabytes: sizeLimit, excluded },
         rubric,
         rules: builtInRules(),
         reading,
-        megabytes: sizeLimit,
-        excluded,
+        checks: { conserve: options.conserve, total: options.total },
         workload: workload && bare(workload),
         given: student ? bare(parseTrace(student.trace)) : given && bare(given),
       });
@@ -125,8 +122,7 @@ export async function grade(folder: string, out: string, options: GradeOptions =
   return writeResults(
     out,
     [...results.values()].sort((a, b) => naturalOrder(a.grade.submission, b.grade.submission)),
-    rubric,
-    own.slice(1),
+    { rubric, exercises, inputs: own.slice(1), sheets: () => new Map() },
   );
 }
 
@@ -204,19 +200,4 @@ function studentFor(submission: string, { students }: Exercises): Exercises["stu
     if (matches.length > 0) return matches.length === 1 ? matches[0] : undefined;
   }
   return exact;
-}
-
-function writeResults(out: string, results: readonly Graded[], rubric: Rubric, inputs: readonly string[]): ClassResult {
-  const files = fileNamesFor(results.map((result) => result.grade.submission));
-  const grades = results.map((result, i): Row => ({ ...result.grade, feedback: `feedback/${files[i]}.html` }));
-  const outputs = new Map([
-    ...grades.map(({ feedback }, i) => [feedback, results[i].page] as const),
-    ["summary.html", classPage(grades)],
-    ["grades.csv", gradeSheet(grades, rubric)],
-  ]);
-  if (grades.length === 1) outputs.set("results.json", gradescopeResults(grades[0]));
-  makeFolder(join(out, "feedback"));
-  for (const name of outputs.keys()) requireWritable(join(out, name), inputs);
-  for (const [name, content] of outputs) writeWhole(join(out, name), content);
-  return { format: 1, grades, mistakes: commonMistakes(grades) };
 }

@@ -22,11 +22,22 @@ export interface Tally {
   readonly mistakes: readonly Omit<Mistake, "facts">[];
 }
 
+/** How an answer was understood. */
+export interface Reading {
+  /** The question, or where the text stood if it belongs to none. */
+  readonly title: string;
+  /** The student's own text, cut off if it is long. */
+  readonly written: string;
+  /** What it was taken to say, in a canonical form: two answers that say the same have the same. */
+  readonly read: string;
+}
+
 /** What was found in a submission, before any rubric. */
 export interface Marking {
   /** By `fact.path`. Undefined where the submission cannot decide it. */
   readonly facts: Readonly<Record<string, FactValue>>;
   readonly mistakes: readonly Mistake[];
+  readonly readings?: readonly Reading[];
   /** What a teacher should look at before trusting the score. */
   readonly doubts: readonly string[];
 }

@@ -3,6 +3,8 @@ import type { Item } from "./score.js";
 
 export interface Grade {
   readonly submission: string;
+  /** Empty if nothing says who handed it in. */
+  readonly student: string;
   readonly score: number;
   readonly maxScore: number;
   readonly status: Status;
@@ -17,6 +19,6 @@ export interface Graded {
   readonly page: string;
 }
 
-export function ungraded(submission: string, maxScore: number, status: Status, reason: string): Grade {
-  return { submission, score: 0, maxScore, status, reason, items: [] };
+export function ungraded(submission: string, student: string, maxScore: number, status: Status, reason: string): Grade {
+  return { submission, student, score: 0, maxScore, status, reason, items: [] };
 }

@@ -10,15 +10,22 @@ export interface SubmittedFile {
   readonly content: Buffer;
 }
 
+/** Where a submission's files are, and the limits on reading them. It is passed to a thread, so it is plain data. */
+export interface Source {
+  readonly path: string;
+  readonly megabytes: number;
+  /** Real paths of the teacher's own files, should they lie among the student's. */
+  readonly excluded: readonly string[];
+}
+
 const IGNORED = /^node_modules$|~$|\.(bak|orig|swp)$/i;
 const MOST_ENTRIES = 5000;
 
 /** Reads a submission's files as data. No link is followed, and pipes and devices are not opened. */
 export function readSubmission(
-  root: string,
-  megabytes: number,
-  excluded: readonly string[],
+  { path: root, megabytes, excluded }: Source,
   note: (text: string) => void,
+  _doubt: (text: string) => void,
 ): SubmittedFile[] {
   const found: { name: string; path: string }[] = [];
   let [bytes, entries] = [0, 0];

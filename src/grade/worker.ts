@@ -1,3 +1,4 @@
+import type { AuditOptions } from "../audit/audit.js";
 import type { ParseOptions } from "../formats/read.js";
 import { mostPoints, questionsOf, type Rubric } from "../rules/rubric.js";
 import type { Rules } from "../rules/rule.js";
@@ -11,18 +12,17 @@ import { markProtocol } from "./protocol.js";
 import { type Grade, type Graded, ungraded } from "./result.js";
 import { runsIn } from "./runs.js";
 import { scoreBy } from "./score.js";
-import { readSubmission } from "./submission.js";
+import { readSubmission, type Source } from "./submission.js";
 
-/** All but `path` comes from the teacher. */
+/** All but `source` comes from the teacher. */
 export interface Task {
   readonly name: string;
-  readonly path: string;
+  readonly student: string;
+  readonly source: Source;
   readonly rubric: Rubric;
   readonly rules: Rules;
   readonly reading: ParseOptions;
-  readonly megabytes: number;
-  /** Real paths of the teacher's own files, should they lie among the student's. */
-  readonly excluded: readonly string[];
+  readonly checks: Pick<AuditOptions, "conserve" | "total">;
   /** The trace that the answers are about. */
   readonly given?: Trace;
   readonly workload?: Trace;
@@ -32,7 +32,7 @@ const MOST_MISTAKES = 40;
 
 /** Runs in a pool's thread, which sees one submission and so cannot put another in its page. */
 export async function runTask(task: Task): Promise<Graded> {
-  const { name, rubric } = task;
+  const { name, student, rubric } = task;
   const notes: string[] = [];
   try {
     const { score, items, doubts } = await scoreBy(rubric, await mark(task, (text) => void notes.push(text)));
@@ -41,6 +41,7 @@ export async function runTask(task: Task): Promise<Graded> {
     const first = costly && (costly.mistakes[0]?.text ?? `${costly.title}: ${costly.facts}`);
     const grade: Grade = {
       submission: name,
+      student,
       score,
       maxScore: mostPoints(rubric),
       status: doubts.length > 0 ? "review" : "graded",
@@ -55,6 +56,7 @@ export async function runTask(task: Task): Promise<Graded> {
     if (!(error instanceof Ungradable || error instanceof InputError)) throw error;
     const grade = ungraded(
       name,
+      student,
       mostPoints(rubric),
       error instanceof Ungradable ? error.status : "unreadable",
       error.message,
@@ -64,12 +66,12 @@ export async function runTask(task: Task): Promise<Graded> {
 }
 
 async function mark(
-  { path, rubric, rules, reading, megabytes, excluded, given, workload }: Task,
+  { source, rubric, rules, reading, given, workload }: Task,
   note: (text: string) => void,
 ): Promise<Marking> {
-  const files = readSubmission(path, megabytes, excluded, note);
   const doubts = new Set<string>();
   const doubt = (text: string): void => void doubts.add(text);
+  const files = readSubmission(source, note, doubt);
   const questions = questionsOf(rubric);
   const marking = await (given
     ? markAnswers(readSheet(files, questions, doubt), questions, given, rules)

@@ -29,6 +29,8 @@ export function gradeCommand(program: Command): void {
       new Option("--trace <trace>", "the submissions are answers about this trace"),
       new Option("--exercises <folder>", "the submissions are answers to the exercises in this folder"),
       questionsOption(),
+      new Option("--conserve <state,message>", "a saved value and the one that messages carry, such as balance,amount"),
+      new Option("--total <n>", "what each snapshot must add up to"),
       new Option("--single", "the folder is one submission; also writes Gradescope's results.json"),
       new Option("--time-limit <seconds>", "per submission (default: 20)").argParser(decimal),
       new Option("--size-limit <mb>", "per submission (default: 50)").argParser(decimal),
