@@ -145,6 +145,14 @@ test("a channel with no label that is closed after the next checkpoint belongs t
   expect((await audited([...ofA, b1, b2, receive, closed("b", "a"), closed("b", "a", "m")])).outcome).toBe("fail");
 });
 
+test("a starting value that is no number does not leave the snapshots to agree with each other", async () => {
+  const joins = [5, "n/a"].map((balance, p) => ({ process: "ab"[p], type: "join", balance }));
+  const { outcome, claims } = await audited([...joins, ...saves("s", [1, 2]), ...saves("t", [2, 1])], {
+    conserve: "balance",
+  });
+  expect([outcome, claims[0].undecided]).toEqual(["undecided", expect.stringContaining("b starts with")]);
+});
+
 test("one snapshot with no total to compare it with is undecided", async () => {
   expect((await audited(saves("s", [1, 2]), { conserve: "balance" })).outcome).toBe("undecided");
 });

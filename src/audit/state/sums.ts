@@ -27,7 +27,13 @@ export function sumsOf(
   const sums = snapshots.map((snapshot) =>
     snapshot.members.length < processes.length ? undefined : sumOfOne(whole, conserved, snapshot),
   );
-  const joins = processes.map((_, p) => amountOf(whole.contents?.join(p)?.values(conserved.state)));
+  const written = processes.map((_, p) => whole.contents?.join(p)?.values(conserved.state));
+  const joins = written.map(amountOf);
+  const garbled = processes.find((_, p) => written[p] !== undefined && joins[p] === undefined);
+  if (garbled !== undefined && conserved.total === undefined)
+    return sums.map(
+      (sum) => sum && `the ${conserved.state} that ${garbled} starts with is not a number; correct it, or give --total`,
+    );
   const totals = sums.flatMap((sum, i) => (typeof sum === "object" && sound[i] ? sum.total : []));
   const usual = totals.length > 1 ? commonest(totals) : undefined;
   const model = snapshots[sums.findIndex((sum) => typeof sum === "object" && sum.total === usual)];
