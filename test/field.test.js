@@ -6,14 +6,29 @@ import { cutline, ROOT, scratch } from "./support/cli.js";
 
 const FIELD = join(ROOT, "test/field");
 
+/** Each student may get `full` marks, `less`, or either of those `or review`. */
+function expectGrades(rows, expected) {
+  expect(rows).toHaveLength(Object.keys(expected).length);
+  for (const [who, allowed] of Object.entries(expected)) {
+    const { score, maxScore, status } = rows.find(({ student, submission }) => student === who || submission === who);
+    if (!(status === "review" && allowed.endsWith("review")))
+      expect(allowed, who).toContain(score === maxScore ? "full" : "less");
+  }
+}
+
 describe.each(readdirSync(FIELD))("%s", (folder) => {
   const cases = readFileSync(join(FIELD, folder, "expected.jsonl"), "utf8")
     .trim()
     .split("\n")
     .map(JSON.parse);
 
-  test.each(cases)("$case: $why", ({ case: name, args: written, init, outcome, json = {}, says = [] }) => {
+  test.each(cases)("$case: $why", ({ case: name, args: written, init, outcome, json = {}, says = [], grades }) => {
     const run = (...args) => cutline(args, { cwd: join(FIELD, folder, name) });
+    if (grades)
+      return expectGrades(
+        run(...written.map((arg) => (arg === "out" ? scratch() : arg)), "--json").json().grades,
+        grades,
+      );
     const drafted = init && join(scratch({ mapping: run("init", ...init).stdout }), "mapping");
     const args = written.map((arg) => (arg === "drafted.mapping" ? drafted : arg));
     const done = run(...args, "--json");

@@ -14,7 +14,7 @@ test("the sample class of protocols gets its scores and reasons, the same on a s
   expect(byName(result)).toMatchObject({
     right: row(100, "graded", ""),
     "checkpoint-after-delivery": row(50, "graded", "m4 is an orphan: p2 receives it before p2:2"),
-    "channel-state-incomplete": row(50, "graded", "m3 is in transit but not in the channel state"),
+    "channel-state-incomplete": row(100, "review", "m3 is in transit but not in the channel state"),
     "process-left-out.trace": row(50, "graded", "p3 took no checkpoint"),
     "no-progress.trace": row(25, "graded", "show no progress"),
     "invented-run.trace": row(0, "graded", "in the workload p1 receives m3 from p3, but here it does not"),
@@ -57,34 +57,40 @@ describe("protocol output", () => {
       "merged/bank.jsonl": half("bank"),
       "merged/shop.jsonl": half("shop"),
       "plain.trace": sampleText("figure6.trace"),
-      "lone.trace": "a:send,b,m,1:ckpt,s1,1:ckpt,s2,1\nb:recv,a,m,2:ckpt,s1,1\n",
+      "lone.trace": "a:send,b,m,1:ckpt,s1,1:ckpt,s2,1:send,b,n,1\nb:recv,a,m,2:ckpt,s1,1\n",
     };
     expect(await graded(files)).toMatchObject({
       deep: row(100, "graded", ""),
       families: row(100, "graded", ""),
       merged: row(100, "graded", ""),
-      two: row(75, "graded", "bad.trace: snapshot s2"),
+      two: row(100, "review", "together would get 75: bad.trace: snapshot s2"),
       twice: row(100, "graded", ""),
       split: row(100, "graded", ""),
       broken: row(100, "review", "left out what cannot be read: bad.trace:1:4"),
-      nodes: row(75, "graded", "node2 has seen event 7"),
+      nodes: row(100, "review", "node2 has seen event 7"),
       "plain.trace": row(0, "graded", "no checkpoint"),
       "lone.trace": row(50, "graded", "b took no checkpoint"),
     });
   });
 
-  test("earns nothing with the workload's messages in an easier order, hidden as control, or only as vectors", async () => {
+  test("may get its messages in another order, but earns nothing with other sends, or with messages hidden as control, or only as vectors", async () => {
     const easy = RIGHT.replace("recv,p3,m3,2:ckpt,s2,1:send,p2,m4,1", "send,p2,m4,2:recv,p3,m3,1:ckpt,s2,1");
     const files = {
       easy,
+      swapped: RIGHT.replace("send,p2,m1,1", "send,p2,m4,1")
+        .replace(/(.*)send,p2,m4,1/, "$1send,p2,m1,1")
+        .replace("recv,p1,m1", "recv,p1,M")
+        .replace("recv,p1,m4", "recv,p1,m1")
+        .replace("recv,p1,M", "recv,p1,m4"),
       shouted: RIGHT.replaceAll("p", "P").replaceAll("ckPt", "ckpt"),
       "vectors/0": "1 1\n",
       "vectors/1": "1 1\n",
     };
     expect(await graded(files, { workload: WORKLOAD })).toMatchObject({
-      easy: row(0, "graded", "as its event 2, p1 sends m4"),
+      easy: row(100, "graded", ""),
+      swapped: row(0, "graded", "as its send 1, p1 sends m4"),
       shouted: row(100, "graded", ""),
-      vectors: row(0, "review", "sameEvents"),
+      vectors: row(0, "review", "sameSends"),
     });
     const log = cutline(["convert", "-", "--control", "m4", "--to", "jsonl"], { input: LATE }).stdout;
     expect((await graded({ log }, { workload: WORKLOAD })).log).toMatchObject(
@@ -110,14 +116,13 @@ describe("protocol output", () => {
     };
     expect(await graded(files)).toMatchObject({
       weaker: row(0, "graded", "m is an orphan"),
-      padded: { score: 25 },
-      hidden: { score: 25 },
+      padded: { score: 0 },
+      hidden: { score: 0 },
       back: row(100, "review", "goes back"),
     });
     const atTheEnd = sampleText("class/workload.trace").replaceAll("\n", ":ckpt,s,1\n");
-    expect((await graded({ atTheEnd }, { rubric: "snapshot-with-channels" })).atTheEnd).toMatchObject(
-      row(25, "graded", "while the computation runs"),
-    );
+    for (const rubric of ["snapshot", "snapshot-with-channels"])
+      expect((await graded({ atTheEnd }, { rubric })).atTheEnd).toMatchObject(row(25, "graded", "show no progress"));
     const workload = sample("class/snapshots/right/output/run.trace");
     expect(await graded({ atTheEnd, right: RIGHT }, { rubric: "communication-induced", workload })).toMatchObject({
       atTheEnd: row(0, "graded", "in the workload p1 takes a checkpoint after 1"),
@@ -210,11 +215,15 @@ inBrowser("grading's pages", (open) => {
   });
 });
 
-test("a recovery that fails its audit is pointed out, though no rubric scores it", async () => {
+test("a recovery that fails its audit is scored, or else pointed out", async () => {
   const files = Object.fromEntries(
     ["good", "orphan"].map((name) => [`${name}/run.jsonl`, sampleText(`audit/recovery.${name}.jsonl`)]),
   );
   const { good, orphan } = await graded(files);
   expect(good.status).toBe("graded");
   expect(orphan).toMatchObject({ status: "review", reason: expect.stringContaining("refund is an orphan") });
+  expect(await graded(files, { rubric: "recovery" })).toMatchObject({
+    good: row(100, "graded", ""),
+    orphan: row(0, "graded", "refund is an orphan"),
+  });
 });

@@ -16,12 +16,19 @@ import {
 import { InputError, Problems, quote } from "../trace/problems.js";
 import { questionNamed } from "./answers/sheet.js";
 
-const RUBRICS = ["snapshot", "snapshot-with-channels", "communication-induced", "written"];
+const RUBRICS = [
+  "snapshot",
+  "snapshot-with-channels",
+  "snapshot-with-values",
+  "recovery",
+  "communication-induced",
+  "written",
+];
 
 /** Added when there is a workload and the rubric does not say what it is worth. */
 const WORKLOAD_CAP = JSON.stringify({
   name: "workload",
-  conditions: { all: [{ fact: "submission", path: "sameEvents", operator: "notEqual", value: true }] },
+  conditions: { all: [{ fact: "submission", path: "sameSends", operator: "notEqual", value: true }] },
   event: { type: "cap", params: { title: "The events are not shown to be the workload's", fraction: 0 } },
 });
 
@@ -30,10 +37,11 @@ export async function loadRubric(choice: string, hasWorkload: boolean): Promise<
   const path = RUBRICS.includes(choice) ? packagePath(join("rules/rubrics", `${choice}.json`)) : choice;
   if (!existsSync(path) && /^[\w-]+$/.test(choice))
     throw new InputError(`there is no rubric ${quote(choice)}; give a file, or one of ${RUBRICS.join(", ")}`);
-  const rubric = parseRubric(decodeText(await readWhole(path, 1), new Problems(path)), path);
+  const parsed = parseRubric(decodeText(await readWhole(path, 1), new Problems(path)), path);
+  const rubric: Rubric = RUBRICS.includes(choice) ? parsed.map((rule) => ({ ...rule, shipped: true })) : parsed;
   const readsWorkload = rubric
     .flatMap(factsOfRule)
-    .some(({ path: fact }) => fact === "sameEvents" || fact === "sameMessages");
+    .some(({ path: fact }) => /^same(Events|Sends|Messages)$/.test(fact ?? ""));
   if (readsWorkload && !hasWorkload)
     throw new InputError("the rubric compares the events with a workload; give that with --workload");
   return hasWorkload && !readsWorkload ? [...rubric, ...rubricRules(WORKLOAD_CAP, new Problems(path))] : rubric;

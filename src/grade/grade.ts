@@ -16,7 +16,6 @@ import { keyText } from "./answers/key.js";
 import { askingOnly, loadRubric, questionsNamed } from "./assignment.js";
 import { type Exercises, readExercises } from "./exercise.js";
 import type { Status } from "./marking.js";
-import { feedbackPage } from "./output/feedback.js";
 import { type ClassResult, writeResults } from "./output/write.js";
 import { type Graded, ungraded } from "./result.js";
 import type { Task } from "./worker.js";
@@ -82,7 +81,7 @@ export async function grade(folder: string, out: string, options: GradeOptions =
   const results = new Map<string, Graded>();
   const refuse = (name: string, status: Status, reason: string): Graded => {
     const result = ungraded(name, "", mostPoints(rubric), status, reason);
-    return { grade: result, page: feedbackPage(result, [], []) };
+    return { grade: result };
   };
   const done = (result: Graded): void => {
     results.set(result.grade.submission, result);

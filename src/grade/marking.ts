@@ -9,6 +9,8 @@ export interface Mistake {
   /** The same words for every student, so that a class can be summarised. */
   readonly kind: string;
   readonly text: string;
+  /** A fault that no rule scores must not pass unseen, and a guess must not cost points unseen. */
+  readonly review?: "unless scored" | "if scored";
   readonly picture?: { readonly trace: Trace; readonly overlay: Overlay };
 }
 
@@ -43,10 +45,10 @@ export interface Marking {
 }
 
 /**
- * `graded` and `review` have a score from the rubric; `review` also has a doubt. The others have 0,
+ * `graded` and `review` have a score from the rubric; `review` also has a doubt. `reviewed` has the teacher's. The others have 0,
  * and say nothing of whether the student's answer was right.
  */
-export type Status = "graded" | "review" | "missing" | "empty" | "unreadable" | "oversized" | "timeout";
+export type Status = "graded" | "review" | "reviewed" | "missing" | "empty" | "unreadable" | "oversized" | "timeout";
 
 /** A submission that gets no score from the rubric. */
 export class Ungradable extends Error {

@@ -1,4 +1,4 @@
-import type { Status } from "./marking.js";
+import type { Reading, Status } from "./marking.js";
 import type { Item } from "./score.js";
 
 export interface Grade {
@@ -13,10 +13,18 @@ export interface Grade {
   readonly items: readonly Item<{ readonly kind: string; readonly text: string }>[];
 }
 
-/** A grade with the page for its student. */
-export interface Graded {
+/** How a submission was understood: its answers, and remarks on its files. */
+export interface AsRead {
+  readonly readings?: readonly Reading[];
+  readonly notes?: readonly string[];
+}
+
+export interface Graded extends AsRead {
   readonly grade: Grade;
-  readonly page: string;
+  /** The markup that stands under the score on the student's page. */
+  readonly details?: string;
+  /** A digest of what was handed in, if that could be read. */
+  readonly version?: string;
 }
 
 export function ungraded(submission: string, student: string, maxScore: number, status: Status, reason: string): Grade {

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { formatOfFile } from "../formats/files/choose.js";
+import { formatOfFile, NOT_OUTPUT } from "../formats/files/choose.js";
 import { formatOfMapping } from "../formats/files/detect.js";
 import { mappingOf, type ParseOptions, parseTrace } from "../formats/read.js";
 import type { Trace } from "../trace/model.js";
@@ -12,11 +12,30 @@ export interface SubmittedRun {
   readonly trace: Trace;
 }
 
+/** A scheme's checkpoints are Cutline's, not the student's. */
+export const ownCheckpoints = (trace: Trace): boolean => trace.checkpoints.source.kind === "inline";
+
+/** A line of checkpoint ids, and one that tells of a snapshot with some numbers. */
+const CLAIM = /(^|[\s,{([])[a-z]\w{0,40}:\d+[\s,]+[a-z]\w{0,40}:\d+(?![\d:])/im;
+const SNAPSHOT = /\b(snap|checkpoint|ckpt|channel|in.?transit)\w*[^\n\d]{0,60}\d+[^\n\d]{1,60}\d/i;
+
+function mayBeClaim({ name, content }: SubmittedFile): boolean {
+  const text = content.toString("latin1", 0, 1 << 20).replaceAll("\0", "");
+  return (
+    /claim/i.test(posix.basename(name)) ||
+    (NOT_OUTPUT.test(name) ? /\.(md|ya?ml)$/i.test(name) && CLAIM.test(text) : CLAIM.test(text) || SNAPSHOT.test(text))
+  );
+}
+
 interface Attempt {
   readonly name: string;
+  readonly files: readonly SubmittedFile[];
+  readonly claims: SubmittedFile | undefined;
   readonly outcome: Trace | InputError;
   readonly warnings: readonly Problem[];
 }
+
+const stemOf = ({ name }: SubmittedFile): string => name.replace(/\.[^./]*$/, "");
 
 function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   const groups = new Map<string, T[]>();
@@ -24,7 +43,7 @@ function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   return [...groups.values()];
 }
 
-/** Sorts a submission's files into runs. `doubt` hears of a run that cannot be read, if another can. */
+/** Sorts a submission's files into runs. `doubt` hears of what is left out and may be a run or a claim. */
 export function runsIn(
   files: readonly SubmittedFile[],
   options: ParseOptions,
@@ -41,12 +60,12 @@ export function runsIn(
   const read = (group: readonly SubmittedFile[], more: ParseOptions = {}): Attempt => {
     const [{ name }] = group;
     const warnings: Problem[] = [];
-    const own =
-      claims.find((file) => file.name.replace(/\.claims$/i, "") === name.replace(/\.[^./]*$/, "")) ??
-      (claims.length === 1 && group.length === usable.length ? claims[0] : undefined);
+    const own = more.claims === undefined ? claims.find((file) => stemOf(file) === stemOf(group[0])) : claims[0];
     try {
       return {
         name,
+        files: group,
+        claims: own,
         warnings,
         outcome: parseTrace(group, {
           ...options,
@@ -57,17 +76,17 @@ export function runsIn(
         }),
       };
     } catch (error) {
-      if (error instanceof InputError) return { name, warnings, outcome: error };
+      if (error instanceof InputError) return { name, files: group, claims: own, warnings, outcome: error };
       throw error;
     }
   };
 
   // With nothing recognised, a lone file is still read, for the reader's own account of what is wrong with it.
-  const attempts =
+  const found =
     usable.length === 0 && files.length === 1
       ? [read(files)]
       : groupedBy(usable, ({ format }) => format).flatMap((same) => {
-          if (same[0].format === "vectors") return nodeFamilies(same, note).map((group) => read(group));
+          if (same[0].format === "vectors") return nodeFamilies(same).map((group) => read(group));
           const alone = same.map((file) => read([file]));
           const parts = same.filter((_, i) => !isWholeRun(alone[i]));
           const whole = alone.flatMap((attempt, i) =>
@@ -75,6 +94,25 @@ export function runsIn(
           );
           return parts.length < 2 ? whole : [...whole, ...runsOfParts(parts, read)];
         });
+
+  // A copy of the workload has no checkpoints of its own, and is no run beside one that has.
+  const isBare = ({ outcome }: Attempt): boolean => !(outcome instanceof InputError || ownCheckpoints(outcome));
+  const hasOwn = found.some((attempt) => !(isBare(attempt) || attempt.outcome instanceof InputError));
+  const kept = found.filter((attempt) => !(hasOwn && isBare(attempt) && !attempt.claims));
+  for (const attempt of found)
+    if (!kept.includes(attempt)) note(`${attempt.name} has no checkpoints, and was not graded`);
+  const attempts =
+    kept.length === 1 && claims.length === 1 && !kept[0].claims
+      ? [read(kept[0].files, { claims: claims[0].content })]
+      : kept;
+  const used = new Set(
+    found.concat(attempts).flatMap((attempt) => [...attempt.files, attempt.claims].map((file) => file?.name)),
+  );
+  for (const file of files.filter(({ name }) => !used.has(name))) {
+    if (claims.includes(file)) doubt(`${file.name} was not read, as it is not named like one of the runs`);
+    else if (mayBeClaim(file)) doubt(`${file.name} was not read, and may hold snapshots or claims`);
+    else note(`${file.name} was not read: it is no trace, log or claims file`);
+  }
 
   const runs = attempts.flatMap(({ name, outcome }) => (outcome instanceof InputError ? [] : { name, trace: outcome }));
   const errors = attempts.flatMap(({ outcome }) =>
@@ -118,16 +156,12 @@ function eachRunOf(attempt: Attempt, read: (run: string) => Attempt): Attempt[] 
 }
 
 /** The files of one run differ only in the node's number. One without relatives, such as a configuration, is no node's. */
-function nodeFamilies(files: readonly SubmittedFile[], note: (text: string) => void): (readonly SubmittedFile[])[] {
+function nodeFamilies(files: readonly SubmittedFile[]): (readonly SubmittedFile[])[] {
   const byLastNumber = groupedBy(files, ({ name }) => name.replace(/\d+(\D*)$/, "#$1"));
   const families = (
     byLastNumber.some((group) => group.length > 1)
       ? byLastNumber
       : groupedBy(files, ({ name }) => name.replace(/\d+/g, "#"))
   ).filter((group) => group.length > 1);
-  if (families.length === 0) return [files];
-  for (const file of files)
-    if (!families.some((family) => family.includes(file)))
-      note(`${file.name} was not taken for a node's file, as no other is named like it`);
-  return families;
+  return families.length === 0 ? [files] : families;
 }

@@ -76,5 +76,17 @@ export async function scoreBy(rubric: Rubric, marking: Marking): Promise<Scored>
       .slice(0, 1)
       .map((ref) => `"${rule.title}" reads ${ref.path}, which this kind of submission cannot decide`),
   );
-  return { score, items, doubts: [...marking.doubts, ...undecided] };
+  const scored = new Set(rubric.flatMap(factsOfRule).map(factKey));
+  const unseen = marking.mistakes.flatMap(({ review, facts, text }) => {
+    const isScored = facts.some((fact) => scored.has(fact));
+    if (review === "unless scored" && !isScored) return `this fault costs no points: ${text}`;
+    return review === "if scored" && isScored ? `${text}, which costs points` : [];
+  });
+  return { score, items, doubts: [...marking.doubts, ...undecided, ...unseen] };
+}
+
+/** The first thing that cost points, or nothing. The lowest cap outweighs whatever else went wrong. */
+export function firstLoss(items: readonly Item[]): string {
+  const costly = items.findLast((item) => item.score < 0) ?? items.find((item) => item.score < item.maxScore);
+  return costly ? (costly.mistakes[0]?.text ?? `${costly.title}: ${costly.facts}`) : "";
 }

@@ -6,13 +6,15 @@ import type { Trace } from "../trace/model.js";
 import { InputError } from "../trace/problems.js";
 import { markAnswers } from "./answers/mark.js";
 import { readSheet } from "./answers/sheet.js";
-import { type Marking, Ungradable } from "./marking.js";
-import { feedbackPage } from "./output/feedback.js";
-import { markProtocol } from "./protocol.js";
+import { digest } from "./file-names.js";
+import { type Reading, Ungradable } from "./marking.js";
+import type { AuditedRun } from "./mistakes.js";
+import { feedbackDetails } from "./output/feedback.js";
+import { auditRun, markProtocol } from "./protocol.js";
 import { type Grade, type Graded, ungraded } from "./result.js";
 import { runsIn } from "./runs.js";
-import { scoreBy } from "./score.js";
-import { readSubmission, type Source } from "./submission.js";
+import { firstLoss, type Scored, scoreBy } from "./score.js";
+import { readSubmission, type Source, type SubmittedFile } from "./submission.js";
 
 /** All but `source` comes from the teacher. */
 export interface Task {
@@ -28,53 +30,77 @@ export interface Task {
   readonly workload?: Trace;
 }
 
+type Tell = (text: string) => void;
+
 const MOST_MISTAKES = 40;
 
 /** Runs in a pool's thread, which sees one submission and so cannot put another in its page. */
 export async function runTask(task: Task): Promise<Graded> {
   const { name, student, rubric } = task;
-  const notes: string[] = [];
+  const [notes, doubts] = [new Set<string>(), new Set<string>()];
+  const [note, doubt] = [notes, doubts].map(
+    (set): Tell =>
+      (text) =>
+        void set.add(text),
+  );
+  let version: string | undefined;
   try {
-    const { score, items, doubts } = await scoreBy(rubric, await mark(task, (text) => void notes.push(text)));
-    // A cap outweighs whatever else went wrong.
-    const costly = items.find((item) => item.score < 0) ?? items.find((item) => item.score < item.maxScore);
-    const first = costly && (costly.mistakes[0]?.text ?? `${costly.title}: ${costly.facts}`);
+    const files = await readSubmission(task.source, note, doubt);
+    version = versionOf(files);
+    const { score, items, readings, ...scored } = await scoreOf(task, files, note, doubt);
+    for (const text of scored.doubts) doubt(text);
+    const more = doubts.size > 3 ? [`and ${doubts.size - 3} more`] : [];
     const grade: Grade = {
       submission: name,
       student,
       score,
       maxScore: mostPoints(rubric),
-      status: doubts.length > 0 ? "review" : "graded",
-      reason: doubts.slice(0, 3).join("\n") || (first ?? ""),
+      status: doubts.size > 0 ? "review" : "graded",
+      reason: [...[...doubts].slice(0, 3), ...more].join("\n") || firstLoss(items),
       items: items.map((item) => ({
         ...item,
         mistakes: item.mistakes.slice(0, MOST_MISTAKES).map(({ kind, text }) => ({ kind, text })),
       })),
     };
-    return { grade, page: feedbackPage(grade, items, notes) };
+    const read = { readings, notes: [...[...doubts].slice(3), ...notes] };
+    return { grade, version, ...read, details: feedbackDetails(items, read) };
   } catch (error) {
     if (!(error instanceof Ungradable || error instanceof InputError)) throw error;
-    const grade = ungraded(
-      name,
-      student,
-      mostPoints(rubric),
-      error instanceof Ungradable ? error.status : "unreadable",
-      error.message,
-    );
-    return { grade, page: feedbackPage(grade, [], notes) };
+    const status = error instanceof Ungradable ? error.status : "unreadable";
+    const read = { notes: [...doubts, ...notes] };
+    const grade = ungraded(name, student, mostPoints(rubric), status, error.message);
+    return { grade, version, ...read, details: feedbackDetails([], read) };
   }
 }
 
-async function mark(
-  { source, rubric, rules, reading, given, workload }: Task,
-  note: (text: string) => void,
-): Promise<Marking> {
-  const doubts = new Set<string>();
-  const doubt = (text: string): void => void doubts.add(text);
-  const files = readSubmission(source, note, doubt);
-  const questions = questionsOf(rubric);
-  const marking = await (given
-    ? markAnswers(readSheet(files, questions, doubt), questions, given, rules)
-    : markProtocol(runsIn(files, reading, note, doubt), rules, workload));
-  return { ...marking, doubts: [...doubts, ...marking.doubts] };
+/** The same for the same contents, whatever the files' names and line ends. */
+function versionOf(files: readonly SubmittedFile[]): string {
+  const digests = files.map(({ content }) => digest(content.toString("latin1").replaceAll("\r\n", "\n")));
+  return digest(digests.sort().join());
+}
+
+async function scoreOf(
+  { rubric, rules, reading, checks, given, workload }: Task,
+  files: readonly SubmittedFile[],
+  note: Tell,
+  doubt: Tell,
+): Promise<Scored & { readings?: readonly Reading[] }> {
+  if (given) {
+    const questions = questionsOf(rubric);
+    const marking = await markAnswers(readSheet(files, questions, doubt), questions, given, rules);
+    return { ...(await scoreBy(rubric, marking)), readings: marking.readings };
+  }
+  const runs: AuditedRun[] = [];
+  for (const run of runsIn(files, reading, note, doubt)) runs.push(await auditRun(run, rules, checks, workload));
+  const together = await scoreBy(rubric, markProtocol(runs));
+  if (runs.length === 1 || !rubric.some(({ shipped }) => shipped)) return together;
+
+  // A student could have handed in the best run alone, so the others must not cost anything unless the teacher says so.
+  let best = together;
+  for (const run of together.score < mostPoints(rubric) ? runs : []) {
+    const alone = await scoreBy(rubric, markProtocol([run]));
+    const why = `the score is that of the best run, ${run.name}; all ${runs.length} together would get ${together.score}: ${firstLoss(together.items)}`;
+    if (alone.score > best.score) best = { ...alone, doubts: [why, ...together.doubts] };
+  }
+  return best;
 }

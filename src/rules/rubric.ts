@@ -12,10 +12,14 @@ const SUBMISSION = {
   consistent: "number",
   consistentShare: "number",
   failed: "number",
+  failedLabels: "number",
   progress: "boolean",
   midRun: "number",
   channelStates: "number",
   channelShare: "number",
+  valueShare: "number",
+  recoveries: "number",
+  recoveryShare: "number",
   checkpoints: "number",
   useless: "number",
   usefulShare: "number",
@@ -24,6 +28,7 @@ const SUBMISSION = {
   checkpointsPerMessage: "number",
   basicCheckpoints: "boolean",
   sameMessages: "boolean",
+  sameSends: "boolean",
   sameEvents: "boolean",
 } as const;
 
@@ -59,12 +64,14 @@ export const RUBRIC_FACTS = {
 };
 
 const SHARES = [
-  ...["consistentShare", "channelShare", "usefulShare"].map((path) => `submission.${path}`),
+  ...["consistentShare", "channelShare", "valueShare", "recoveryShare", "usefulShare"].map(
+    (path) => `submission.${path}`,
+  ),
   ...QUESTIONS.map((question) => `${question}.credit`),
 ];
 
 /** A `score` that holds gives its points, times its share. A `cap` that holds limits the total to a fraction of the most. */
-export type RubricRule = RuleBase & { readonly title: string } & (
+export type RubricRule = RuleBase & { readonly title: string; readonly shipped?: true } & (
     | { readonly type: "score"; readonly points: number; readonly share?: FactRef }
     | { readonly type: "cap"; readonly fraction: number }
   );

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
+import { expect } from "vitest";
 import { grade } from "../../src/index.ts";
 import { sample, sampleText, scratch } from "./cli.js";
 

@@ -4,17 +4,26 @@ import { escaped } from "../../report/markup.js";
 import { brief, plural } from "../../report/phrases.js";
 import { stripPlot } from "../../report/strip-plot.js";
 import type { Rubric } from "../../rules/rubric.js";
-import type { Grade } from "../result.js";
-import { STATUS_WORDS } from "./feedback.js";
+import type { Likeness } from "../likeness.js";
+import type { AsRead, Grade } from "../result.js";
+import { asReadMarkup, listMarkup, STATUS_WORDS } from "./feedback.js";
 
 /** A grade, and the path of its feedback page within the output folder. */
 export type Row = Grade & { readonly feedback: string };
 
-const wasScored = ({ status }: Grade): boolean => status === "graded" || status === "review";
+const wasScored = ({ status }: Grade): boolean => status === "graded" || status === "review" || status === "reviewed";
 
-/** One line per submission. Text that a spreadsheet would run as a formula gets an apostrophe before it. */
+/** Text that a spreadsheet would run as a formula gets an apostrophe before it. */
+export const asText = (value: string): string =>
+  value
+    .replaceAll("\n", " | ")
+    .replace(/\p{Cc}+/gu, " ")
+    .replace(/^(?=\s*[-=+@＝＋－＠])/, "'");
+
+export const sheetOf = (rows: (string | number | undefined)[][]): string => stringify(rows, { quoted_match: /[;\t]/ });
+
+/** One line per submission. */
 export function gradeSheet(rows: readonly Row[], rubric: Rubric): string {
-  const text = (value: string): string => value.replace(/\p{Cc}+/gu, " ").replace(/^(?=\s*[-=+@＝＋－＠])/, "'");
   const header = [
     "submission",
     "score",
@@ -22,18 +31,20 @@ export function gradeSheet(rows: readonly Row[], rubric: Rubric): string {
     "status",
     "reason",
     "feedback",
-    ...rubric.map(({ name }) => text(name)),
+    ...rubric.map(({ name }) => asText(name)),
+    "student",
   ];
   const lines = rows.map((row) => [
-    text(row.submission),
+    asText(row.submission),
     row.score,
     row.maxScore,
     row.status,
-    text(row.reason.replaceAll("\n", " | ")),
+    asText(row.reason),
     row.feedback,
     ...rubric.map(({ name }) => row.items.find((item) => item.name === name)?.score),
+    asText(row.student),
   ]);
-  return stringify([header, ...lines], { quoted_match: /[;\t]/ });
+  return sheetOf([header, ...lines]);
 }
 
 /** Each kind of mistake that cost points, with how many submissions made it; commonest first. */
@@ -50,7 +61,17 @@ export function commonMistakes(rows: readonly Grade[]): { kind: string; submissi
   );
 }
 
-export function classPage(rows: readonly Row[]): string {
+export function classPage(rows: readonly Row[], read: readonly AsRead[], likenesses: readonly Likeness[]): string {
+  const link = ({ submission, student, feedback }: Row): string =>
+    `<a href="${escaped(feedback.split("/").map(encodeURIComponent).join("/"))}">${escaped(submission)}</a>${student && student !== submission ? `<br><small>${escaped(student)}</small>` : ""}`;
+  const cases = rows.flatMap((row, i) =>
+    /^(graded|reviewed|missing)$/.test(row.status)
+      ? []
+      : `<tr><th>${link(row)}<br>${row.score} of ${row.maxScore}, ${row.status}</th><td class="beside">${listMarkup(row.reason.split("\n"))}</td><td class="beside">${asReadMarkup(read[i])}</td></tr>`,
+  );
+  const alike = likenesses.map(
+    ({ submissions, text }) => `<tr>${wordsCell(submissions.join("\n"))}${wordsCell(text)}</tr>`,
+  );
   const scores = rows.filter(wasScored).map(({ score }) => score);
   const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
   const statuses = [...new Set(rows.map(({ status }) => status))].map(
@@ -59,18 +80,21 @@ export function classPage(rows: readonly Row[]): string {
   const mistakes = commonMistakes(rows).map(
     ({ kind, submissions }) => `<tr>${wordsCell(kind)}<td>${submissions}</td></tr>`,
   );
-  const lines = rows.map(({ submission, score, status, reason, feedback }) => {
-    const link = `<a href="${escaped(feedback.split("/").map(encodeURIComponent).join("/"))}">${escaped(submission)}</a>`;
-    return `<tr><th>${link}</th><td>${score}</td><td>${status}</td>${wordsCell(reason.length > 300 ? `${reason.slice(0, 300)}…` : reason)}</tr>`;
+  const lines = rows.map((row) => {
+    const { score, status, reason } = row;
+    return `<tr><th>${link(row)}</th><td>${score}</td><td>${status}</td>${wordsCell(reason.length > 300 ? `${reason.slice(0, 300)}…` : reason)}</tr>`;
   });
   return staticPage(
     "Class summary",
     `<p>${plural(rows.length, "submission")}: ${statuses.join(", ")}. This page is for the teacher: it has every student's result.</p>
 ${scores.length > 0 ? `<p>Of those with a score, the mean is ${brief(mean)} of ${rows[0].maxScore}.</p><div style="max-width:600px">${stripPlot("scores", [{ label: "scores", values: scores, mean: { mean } }])}</div>` : ""}
+${cases.length > 0 ? `<h2>To review</h2><p>Write a score for each in decisions.csv, and grade again.</p><table id="review"><thead><tr><th>submission</th><th class="words">why</th><th class="words">how it was read</th></tr></thead>${cases.join("\n")}</table>` : ""}
+${alike.length > 0 ? `<h2>Alike</h2><p>These facts change no score. Right answers to one task may well be the same.</p><table id="alike">${alike.join("\n")}</table>` : ""}
 <h2>Commonest mistakes</h2>
 ${mistakes.length > 0 ? `<table id="mistakes"><thead><tr><th>mistake</th><th>submissions</th></tr></thead>${mistakes.join("\n")}</table>` : "<p>None.</p>"}
 <h2>Submissions</h2>
 <table><thead><tr><th>submission</th><th>score</th><th>status</th><th class="words">reason</th></tr></thead>${lines.join("\n")}</table>`,
+    "body { --width: 1200px } .beside { text-align: left; width: 42% } .beside ul { margin: 0; padding-left: 16px }",
   );
 }
 
@@ -84,10 +108,20 @@ export function gradescopeResults({ score, maxScore, status, reason, items }: Gr
     output: [item.facts, ...item.mistakes.map(({ text }) => text)].join("\n"),
     output_format: "text",
   }));
+  const added = Number((score - items.reduce((sum, item) => sum + item.score, 0)).toFixed(2));
+  if (status === "reviewed" && tests.length > 0)
+    tests.push({
+      name: "The teacher's decision",
+      score: added,
+      max_score: 0,
+      status: "passed",
+      output: reason,
+      output_format: "text",
+    });
   const output = status === "graded" ? STATUS_WORDS.graded : `${STATUS_WORDS[status]}\n${reason}`;
   const whole = {
     name: "The submission can be graded",
-    score: 0,
+    score,
     max_score: maxScore,
     status: "failed",
     output,

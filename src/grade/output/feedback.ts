@@ -4,7 +4,7 @@ import { staticPage, wordsCell } from "../../report/html/static-page.js";
 import { escaped } from "../../report/markup.js";
 import type { Trace } from "../../trace/model.js";
 import type { Mistake, Status } from "../marking.js";
-import type { Grade } from "../result.js";
+import type { AsRead, Graded } from "../result.js";
 import type { Item } from "../score.js";
 
 const [MOST_LISTED, PICTURES_PER_ITEM, MOST_NOTES] = [40, 3, 20];
@@ -12,6 +12,7 @@ const [MOST_LISTED, PICTURES_PER_ITEM, MOST_NOTES] = [40, 3, 20];
 export const STATUS_WORDS: Record<Status, string> = {
   graded: "Graded.",
   review: "Part of this submission could not be decided, so your teacher may change the score.",
+  reviewed: "Your teacher has looked at this submission and set the score. The points below are the rubric's.",
   missing: "Not graded: nothing was handed in.",
   empty: "Not graded: the submission is empty.",
   unreadable: "Not graded: the submission could not be read. This says nothing of whether it is right.",
@@ -35,8 +36,8 @@ const LESSONS: readonly (readonly [RegExp, string])[] = [
   ],
 ];
 
-export function feedbackPage(grade: Grade, items: readonly Item[], notes: readonly string[]): string {
-  const { submission, score, maxScore, status, reason } = grade;
+/** Each rule's points, and what cost them. */
+export function feedbackDetails(items: readonly Item[], read: AsRead): string {
   const drawers = new Map<Trace, (overlay: Overlay) => string>();
   const told = new Set<Mistake | string>();
   const section = ({ title, score: earned, maxScore: most, facts, mistakes }: Item): string => {
@@ -62,28 +63,38 @@ export function feedbackPage(grade: Grade, items: readonly Item[], notes: readon
     (item) =>
       `<tr><th>${escaped(item.title)}</th><td>${item.score}${item.maxScore > 0 ? ` of ${item.maxScore}` : ""}</td>${wordsCell(item.facts)}</tr>`,
   );
-  const remarks = [
-    ...notes.slice(0, MOST_NOTES),
-    ...(notes.length > MOST_NOTES ? [`And ${notes.length - MOST_NOTES} more.`] : []),
-  ];
+  const reading = asReadMarkup(read);
+  return [
+    rows.length > 0 && `<table>${rows.join("\n")}</table>`,
+    ...items
+      .filter((item) => item.score < item.maxScore || (item.maxScore === 0 && item.mistakes.length > 0))
+      .map(section),
+    reading && `<h2>How it was read</h2>${reading}`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
+export const listMarkup = (lines: readonly string[]): string =>
+  lines.length === 0 ? "" : `<ul>${lines.map((line) => `<li>${escaped(line)}</li>`).join("")}</ul>`;
+
+export function asReadMarkup({ readings = [], notes = [] }: AsRead): string {
+  const rows = readings.map(
+    ({ title, written, read }) => `<tr><th>${escaped(title)}</th>${wordsCell(written)}${wordsCell(read)}</tr>`,
+  );
+  const head = '<thead><tr><th></th><th class="words">written</th><th class="words">read as</th></tr></thead>';
+  const more = notes.length > MOST_NOTES ? [`And ${notes.length - MOST_NOTES} more.`] : [];
+  const table = rows.length > 0 ? `<table class="readings">${head}${rows.join("\n")}</table>` : "";
+  return table + listMarkup([...notes.slice(0, MOST_NOTES), ...more]);
+}
+
+export function feedbackPage({ grade, details = "" }: Graded): string {
+  const { submission, score, maxScore, status, reason } = grade;
   return staticPage(
     `Feedback for ${submission}`,
-    [
-      `<p id="score"><b>${score} of ${maxScore}</b>${score === maxScore ? ": full marks." : ""}</p>`,
-      status !== "graded" &&
-        `<p>${STATUS_WORDS[status]}</p><ul>${reason
-          .split("\n")
-          .map((line) => `<li>${escaped(line)}</li>`)
-          .join("")}</ul>`,
-      rows.length > 0 && `<table>${rows.join("\n")}</table>`,
-      ...items
-        .filter((item) => item.score < item.maxScore || (item.maxScore === 0 && item.mistakes.length > 0))
-        .map(section),
-      remarks.length > 0 &&
-        `<h2>How the files were read</h2><ul>${remarks.map((note) => `<li>${escaped(note)}</li>`).join("")}</ul>`,
-    ]
-      .filter(Boolean)
-      .join("\n"),
+    `<p id="score"><b>${score} of ${maxScore}</b>${score === maxScore ? ": full marks." : ""}</p>
+${status === "graded" ? "" : `<p>${STATUS_WORDS[status]}</p>${listMarkup(reason.split("\n").filter(Boolean))}`}
+${details}`,
     "#score { font-size: 20px; margin-bottom: 12px }",
   );
 }

@@ -1,0 +1,196 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { exercise, grade } from "../src/index.ts";
+import { bank } from "./support/banks.js";
+import { byName, graded, LATE, QUESTION, RIGHT, row } from "./support/classes.js";
+import { sampleText, scratch } from "./support/cli.js";
+import { inBrowser, says } from "./support/pages.js";
+import { randomFrom } from "./support/stories.js";
+
+/** A run's files as lists of lines. Its snapshots are told by labels and channel records, or by a claims file. */
+function filesOf({ events, snapshots, size }, stem, byClaims) {
+  const records = events.flatMap(({ type, p, q, s, id, amount, balance, held }) => {
+    const [process, peer, label] = [`n${p}`, `n${q}`, byClaims ? undefined : `s${s}`];
+    if (type === "start") return { process, type: "join", balance };
+    if (type === "save") return { process, type: "checkpoint", label, balance };
+    if (type === "channel")
+      return byClaims ? [] : { process, type, peer, label, messages: held.map((each) => `m${each.id}`) };
+    return id ? { process, type, peer, message: `m${id}`, amount } : [];
+  });
+  const claims = snapshots.map(({ channels }, k) => {
+    const line = Array.from({ length: size }, (_, p) => {
+      const own = events.filter((each) => each.type === "save" && each.p === p);
+      return `n${p}:${own.findIndex(({ s }) => s === k + 1) + 1}`;
+    });
+    const held = channels.flatMap((channel) => channel.held.map(({ id }) => `m${id}`));
+    return `s${k + 1}: ${line.join(" ")}; inTransit ${held.join(" ") || "none"}`;
+  });
+  return {
+    [`${stem}.jsonl`]: records.map((record) => JSON.stringify(record)),
+    ...(byClaims && { [`${stem}.claims`]: claims }),
+  };
+}
+
+const BUGS = [undefined, "late", "early", "balance"];
+
+test.each(["snapshot", "snapshot-with-channels", "snapshot-with-values", "communication-induced"])(
+  "under %s, removing a file or a record never raises a score",
+  async (rubric) => {
+    const scores = new Set();
+    for (let seed = 0; seed < 8; seed++) {
+      const random = randomFrom(seed + rubric.length);
+      const run = bank(random, { bug: BUGS[seed % 4], size: 3, transfers: 18 });
+      const whole = filesOf(run, "run", seed >= 4);
+      const workload = join(
+        scratch({ w: whole["run.jsonl"].filter((line) => /"(send|receive)"/.test(line)).join("\n") }),
+        "w",
+      );
+      // Without a workload, a checkpoint or a message that is left out makes the log that of another run.
+      const isRemovable = (line) =>
+        !(line.includes('"checkpoint"') && (seed >= 4 || rubric === "communication-induced"));
+      const versions = { whole };
+      for (const [name, lines] of Object.entries(whole)) {
+        versions[`no-${name}`] = { ...whole, [name]: [] };
+        for (const [i, line] of lines.entries())
+          if (isRemovable(line) && (!/"(send|receive)"/.test(line) || random.chance(0.15)))
+            versions[`${name}-${i}`] = { ...whole, [name]: lines.toSpliced(i, 1) };
+      }
+      const files = Object.entries(versions).flatMap(([version, own]) =>
+        Object.entries(own).map(([name, lines]) => [`${version}/${name}`, lines.join("\n")]),
+      );
+      const values = rubric.endsWith("values") && { conserve: "balance,amount", total: 3000 };
+      const rows = await graded(Object.fromEntries(files), { rubric, workload, jobs: 1, ...values });
+      const higher = Object.values(rows).filter(({ score }) => score > rows.whole.score);
+      expect(
+        higher.map(({ submission }) => submission),
+        `seed ${seed}`,
+      ).toEqual([]);
+      scores.add(rows.whole.score);
+    }
+    expect(scores.size).toBeGreaterThan(1);
+  },
+);
+
+test("a snapshot that is only transitless, or only claimed in part, earns nothing", async () => {
+  const unlabelled = RIGHT.replace(/ckpt,s\d,/g, "ckpt,");
+  const claiming = (name, trace, claims) => ({ [`${name}/run.trace`]: trace, [`${name}/run.claims`]: claims });
+  expect(
+    await graded({
+      ...claiming("both", unlabelled, "s1: p1:1 p2:1 p3:1\ns2: p1:2 p2:2 p3:2\n"),
+      ...claiming("one", unlabelled, "s2: p1:2 p2:2 p3:2\n"),
+      ...claiming(
+        "weaker",
+        "a:ckpt,1:send,b,m,1:send,b,n,1\nb:recv,a,m,3:ckpt,1:recv,a,n,1\n",
+        "s: a:1 b:1; criterion transitless",
+      ),
+    }),
+  ).toMatchObject({
+    both: row(100, "graded", ""),
+    one: row(50, "review", "p1:1 is in no snapshot"),
+    weaker: { score: 0 },
+  });
+});
+
+test("a wrong channel state scores as one that is left out, and is never passed over", async () => {
+  const files = {
+    "honest/run.trace": RIGHT,
+    "honest/run.claims": "s1: p1:1 p2:1 p3:1; inTransit none\n",
+    "silent/run.trace": RIGHT,
+  };
+  expect(await graded(files)).toMatchObject({
+    honest: row(100, "review", "this fault costs no points"),
+    silent: row(100, "graded", ""),
+  });
+  expect(await graded(files, { rubric: "snapshot-with-channels" })).toMatchObject({
+    honest: row(50, "graded", "m3 is in transit"),
+    silent: row(50, "graded", "lists no channel state"),
+  });
+});
+
+test("a file that may be a claim is not dropped without a word", async () => {
+  const beside = (name, file, text) => ({ [`${name}/run.trace`]: RIGHT, [`${name}/${file}`]: text });
+  const rows = await graded({
+    ...beside("renamed", "cuts.txt", "s1: p1:0 p2:1 p3:1\n"),
+    ...beside("spare", "other.claims", "s1: p1:0 p2:1 p3:1\n"),
+    "spare/again.trace": RIGHT,
+    ...beside("harmless", "notes.txt", "Built with Java 17.\n"),
+  });
+  expect(rows).toMatchObject({
+    renamed: row(100, "review", "cuts.txt"),
+    spare: row(100, "review", "other.claims was not read"),
+    harmless: row(100, "graded", ""),
+  });
+});
+
+test("saved values are scored, and an audit that cannot check them goes to review", async () => {
+  const log = (bug) => filesOf(bank(randomFrom(3), { bug }), "run", false)["run.jsonl"].join("\n");
+  const files = { right: log(), wrong: log("balance"), bare: log().replace(/,"balance":\d+/g, "") };
+  expect(await graded(files, { rubric: "snapshot-with-values", conserve: "balance,amount" })).toMatchObject({
+    right: row(100, "graded", ""),
+    wrong: row(85, "graded", "but its transfers leave"),
+    bare: { status: "review" },
+  });
+});
+
+describe("the teacher's decisions", () => {
+  const FILES = { "a/good.trace": RIGHT, "a/bad.trace": LATE, "=b": "p1:send,", c: RIGHT };
+  const decide = (out, edit) => {
+    const path = join(out, "decisions.csv");
+    writeFileSync(path, edit(readFileSync(path, "utf8")));
+  };
+
+  test("are kept by a later run, as a spreadsheet saves them, until the hand-in changes", async () => {
+    const [folder, out] = [scratch(FILES), scratch()];
+    await grade(folder, out);
+    decide(out, (text) => {
+      const rows = text.trim().split("\n").slice(1);
+      const cells = rows.map((line) => [line.split(",")[0], "62,5", "Fair enough", line.split(",").at(-1)].join(";"));
+      return `\ufeff${["submission;score;comment;version", ...cells, "gone;1;;"].join("\r\n")}\r\n`;
+    });
+    for (const _ of [1, 2])
+      expect(byName(await grade(folder, out))).toMatchObject({
+        a: row(62.5, "reviewed", "Fair enough"),
+        "=b": row(62.5, "reviewed", "Fair enough"),
+        c: row(100, "graded", ""),
+      });
+    expect(readFileSync(join(out, "feedback/a.html"), "utf8")).toMatch(/62.5 of 100[\s\S]*Fair enough/);
+    writeFileSync(join(folder, "a/bad.trace"), RIGHT);
+    expect(byName(await grade(folder, out)).a).toMatchObject(row(100, "review", "has changed"));
+    expect(readFileSync(join(out, "decisions.csv"), "utf8")).toMatch(/^a,62.5,Fair enough[\s\S]*^gone,1,/m);
+  });
+
+  test.each(["101", "ten", "-1"])("with the score %s are refused at their line, and not overwritten", async (score) => {
+    const text = `submission,score\nc,${score}\n`;
+    const out = scratch({ "decisions.csv": text });
+    await expect(grade(scratch(FILES), out)).rejects.toThrow(/decisions.csv:2.*from 0 to 100/);
+    expect(readFileSync(join(out, "decisions.csv"), "utf8")).toBe(text);
+  });
+});
+
+test("identical hand-ins and another student's answers are pointed out, and change no score", async () => {
+  const exercises = scratch();
+  await exercise(exercises, { students: ["one", "two", "three"] });
+  const key = readFileSync(join(exercises, "keys/one.txt"), "utf8");
+  const { grades, likenesses } = await grade(
+    scratch({ "one.txt": key, "two.txt": key.replaceAll("\n", "\r\n") }),
+    scratch(),
+    { exercises },
+  );
+  expect(likenesses).toEqual([
+    { kind: "identical", submissions: ["one.txt", "two.txt"], text: expect.any(String) },
+    { kind: "other-exercise", submissions: ["two.txt"], text: expect.stringContaining("exercise of one") },
+  ]);
+  expect(byName({ grades })["one.txt"]).toMatchObject(row(100, "graded", ""));
+});
+
+inBrowser("the summary", (open) => {
+  test("has each case to review beside how it was read", async () => {
+    const out = scratch();
+    const files = { hedged: "Useless checkpoints: C21 <b>perhaps</b>\n", right: sampleText("class/answers/right.txt") };
+    await grade(scratch(files), out, { trace: QUESTION });
+    const page = await open(join(out, "summary.html"));
+    await says(page, "#review > tbody > tr > th", /^hedged\n/);
+    await says(page, "#review .readings", /C21 <b>perhaps<\/b>/);
+  });
+});
