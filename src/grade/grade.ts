@@ -1,9 +1,5 @@
-import { existsSync, readdirSync, realpathSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
-import { stemOf } from "../formats/fields.js";
+import { existsSync, realpathSync } from "node:fs";
 import { parseTrace } from "../formats/read.js";
-import { fileError, statOf } from "../io/files.js";
-import { isHidden } from "../io/folders.js";
 import { builtInRules } from "../io/load-rules.js";
 import { loadMapping, type ReadOptions, readTrace, withMappingFile } from "../io/load-trace.js";
 import { jobCount, onPool } from "../io/pool.js";
@@ -15,8 +11,14 @@ import { InputError } from "../trace/problems.js";
 import { keyText } from "./answers/key.js";
 import { askingOnly, loadRubric, questionsNamed } from "./assignment.js";
 import { type Exercises, readExercises } from "./exercise.js";
+import { handInsIn } from "./hand-ins/download.js";
+import { submittersOf } from "./hand-ins/gradescope.js";
+import { readRoster } from "./hand-ins/roster.js";
+import { starterDigests } from "./hand-ins/starter.js";
+import { entriesFor } from "./hand-ins/students.js";
 import type { Status } from "./marking.js";
 import { feedbackPage } from "./output/feedback.js";
+import { importSheets } from "./output/lms.js";
 import { type ClassResult, writeResults } from "./output/write.js";
 import { type Graded, ungraded } from "./result.js";
 import type { Task } from "./worker.js";
@@ -30,6 +32,10 @@ export interface GradeOptions extends Omit<ReadOptions, "claimsFile"> {
   readonly trace?: string;
   /** The folder made by `exercise`, with a trace per student. */
   readonly exercises?: string;
+  /** The path of the class list: a name on each line, or a platform's CSV. */
+  readonly roster?: string;
+  /** The folder of the files that everyone was given. */
+  readonly starter?: string;
   /** As for an audit. */
   readonly conserve?: string;
   readonly total?: number | string;
@@ -45,7 +51,7 @@ export interface GradeOptions extends Omit<ReadOptions, "claimsFile"> {
 
 export type { ClassResult };
 
-/** Grades each file or subfolder of `folder`, and writes the sheet, the feedback and the summary into `out`. */
+/** Grades the submissions in a folder or a zip file, and writes the sheet, the feedback and the summary into `out`. */
 export async function grade(folder: string, out: string, options: GradeOptions = {}): Promise<ClassResult> {
   const { timeLimit = 20, sizeLimit = 50, onProgress } = options;
   if (!(timeLimit > 0 && timeLimit <= 86_400 && sizeLimit > 0))
@@ -58,11 +64,17 @@ export async function grade(folder: string, out: string, options: GradeOptions =
     options.workload,
     options.trace,
     options.exercises,
+    options.roster,
+    options.starter,
     options.mappingFile,
     options.checkpointFile,
   ].filter((path) => path !== undefined);
   const excluded = own.filter((path) => existsSync(path)).map((path) => realpathSync(path));
-  const entries = submissionsIn(folder, out, excluded, options.single);
+  const roster = options.roster === undefined ? undefined : await readRoster(options.roster, options.onWarning);
+  const starter = options.starter === undefined ? [] : starterDigests(options.starter);
+  const submitters = options.single ? (roster || exercises ? submittersOf(folder) : []) : undefined;
+  const entries = entriesFor(handInsIn(folder, out, excluded, options.single), { roster, exercises, submitters });
+  const students = new Map(entries.map(({ name, student }) => [name, student]));
   // A slip in the mapping is the instructor's, and must not be told as every student's.
   await loadMapping(options);
   const { format, pattern, sendPattern, receivePattern, checkpointPattern, ignorePattern, control, mapping, labelBy } =
@@ -81,7 +93,7 @@ export async function grade(folder: string, out: string, options: GradeOptions =
 
   const results = new Map<string, Graded>();
   const refuse = (name: string, status: Status, reason: string): Graded => {
-    const result = ungraded(name, "", mostPoints(rubric), status, reason);
+    const result = ungraded(name, students.get(name)?.name ?? "", mostPoints(rubric), status, reason);
     return { grade: result, page: feedbackPage(result, [], []) };
   };
   const done = (result: Graded): void => {
@@ -89,29 +101,22 @@ export async function grade(folder: string, out: string, options: GradeOptions =
     onProgress?.(`${results.size} of ${entries.length} submissions`, results.size / entries.length);
   };
   const tasks: Task[] = [];
-  const expected = new Set(exercises?.students);
-  for (const { name, path } of entries) {
-    const student = exercises && studentFor(name, exercises);
-    if (student) expected.delete(student);
-    if (exercises && !student)
-      done(
-        refuse(name, "unreadable", "no exercise was made for this name; name the submission as its handout is named"),
-      );
+  const written = questionsOf(rubric).length > 0;
+  for (const { name, student, trace, refusal, parts, notes, doubts } of entries) {
+    if (refusal) done(refuse(name, refusal.status, refusal.reason));
     else
       tasks.push({
         name,
         student: student?.name ?? "",
-        source: { path, megabytes: sizeLimit, excluded },
+        source: { parts, megabytes: sizeLimit, excluded, starter, written, notes, doubts },
         rubric,
         rules: builtInRules(),
         reading,
         checks: { conserve: options.conserve, total: options.total },
         workload: workload && bare(workload),
-        given: student ? bare(parseTrace(student.trace)) : given && bare(given),
+        given: trace ? bare(parseTrace(trace)) : given && bare(given),
       });
   }
-  for (const { name } of options.single ? [] : expected)
-    done(refuse(name, "missing", "there is no submission of this name"));
   const failed = ({ name }: Task, error: Error, timedOut: boolean): Graded => {
     if (timedOut) return refuse(name, "timeout", `checking it took more than the limit of ${timeLimit} s`);
     return /memory/i.test(error.message)
@@ -122,7 +127,12 @@ export async function grade(folder: string, out: string, options: GradeOptions =
   return writeResults(
     out,
     [...results.values()].sort((a, b) => naturalOrder(a.grade.submission, b.grade.submission)),
-    { rubric, exercises, inputs: own.slice(1), sheets: () => new Map() },
+    {
+      rubric,
+      exercises,
+      inputs: own.slice(1),
+      sheets: (rows) => (options.single ? new Map() : importSheets(rows, students)),
+    },
   );
 }
 
@@ -157,47 +167,4 @@ async function assignmentOf(
   // Better refused once, here, than on every submission.
   if (given) await keyText(questionsOf(rubric), given, builtInRules());
   return { rubric, given, workload, exercises };
-}
-
-function submissionsIn(
-  folder: string,
-  out: string,
-  excluded: readonly string[],
-  single = false,
-): { name: string; path: string }[] {
-  let names: string[];
-  let real: string;
-  try {
-    real = realpathSync(folder);
-    names = single || !statOf(real)?.isDirectory() ? [] : readdirSync(real);
-  } catch (error) {
-    throw fileError(folder, "read it", error);
-  }
-  if (real === (existsSync(out) ? realpathSync(out) : resolve(out)))
-    throw new InputError("--out is the folder of the submissions; choose another");
-  if (single || !statOf(real)?.isDirectory()) return [{ name: basename(resolve(folder)), path: real }];
-  const entries = names
-    .filter((name) => !isHidden(name) && !excluded.includes(join(real, name)))
-    .map((name) => ({ name, path: join(real, name) }));
-  if (entries.length === 0) throw new InputError([{ file: folder, message: "there is no submission in this folder" }]);
-  return entries;
-}
-
-/** By the letters and digits of the name, or of its first words, as course sites append ids and the file's name. */
-function studentFor(submission: string, { students }: Exercises): Exercises["students"][number] | undefined {
-  const wordsOf = (name: string): string[] =>
-    name
-      .normalize()
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]+/gu) ?? [];
-  const words = wordsOf(submission);
-  const exact = students.find(({ name, file }) =>
-    [name, file].some((each) => each === submission || each === stemOf(submission)),
-  );
-  for (let count = words.length; count > 0 && !exact; count--) {
-    const start = words.slice(0, count).join("");
-    const matches = students.filter(({ name, file }) => [name, file].some((each) => wordsOf(each).join("") === start));
-    if (matches.length > 0) return matches.length === 1 ? matches[0] : undefined;
-  }
-  return exact;
 }

@@ -1,7 +1,9 @@
-import { lstatSync, readdirSync, readFileSync, realpathSync } from "node:fs";
-import { basename, join } from "node:path";
-import { isHidden } from "../io/folders.js";
-import { naturalOrder } from "../trace/names.js";
+import { stemOf } from "../formats/fields.js";
+import type { Part } from "./hand-ins/hand-in.js";
+import { mayBeLostWork } from "./hand-ins/ignored.js";
+import { contentDigest } from "./hand-ins/starter.js";
+import { MOST_ENTRIES, Unpacker } from "./hand-ins/unpacker.js";
+import { PastLimit } from "./hand-ins/zip.js";
 import { Ungradable } from "./marking.js";
 
 export interface SubmittedFile {
@@ -12,53 +14,92 @@ export interface SubmittedFile {
 
 /** Where a submission's files are, and the limits on reading them. It is passed to a thread, so it is plain data. */
 export interface Source {
-  readonly path: string;
+  readonly parts: readonly Part[];
   readonly megabytes: number;
   /** Real paths of the teacher's own files, should they lie among the student's. */
   readonly excluded: readonly string[];
+  /** Digests of the files that everyone was given. */
+  readonly starter: readonly string[];
+  /** Documents hold the work. Beside a protocol's output they are reports, whose pictures do not matter. */
+  readonly written: boolean;
+  /** What was found while sorting the class's files by student. */
+  readonly notes: readonly string[];
+  readonly doubts: readonly string[];
 }
-
-const IGNORED = /^node_modules$|~$|\.(bak|orig|swp)$/i;
-const MOST_ENTRIES = 5000;
 
 /** Reads a submission's files as data. No link is followed, and pipes and devices are not opened. */
 export function readSubmission(
-  { path: root, megabytes, excluded }: Source,
+  source: Source,
   note: (text: string) => void,
-  _doubt: (text: string) => void,
+  doubt: (text: string) => void,
 ): SubmittedFile[] {
-  const found: { name: string; path: string }[] = [];
-  let [bytes, entries] = [0, 0];
-  const pending = [{ name: "", path: root }];
+  for (const text of source.notes) note(text);
+  const { files, given, lost } = gather(source, note);
+  const doubts = [...source.doubts, ...lost];
+  if (given.length > 0)
+    note(
+      `left out as everyone was given them: ${given.slice(0, 10).join(", ")}${given.length > 10 ? " and more" : ""}`,
+    );
+  if (files.length === 0) {
+    if (doubts.length > 0) throw new Ungradable("unreadable", [...lost, ...source.doubts].slice(0, 5).join("\n"));
+    throw new Ungradable(
+      "empty",
+      given.length > 0 ? "it has only files that everyone was given" : "it has no file with anything in it",
+    );
+  }
+  for (const text of doubts) doubt(text);
+  return files;
+}
+
+function gather(
+  { parts, megabytes, excluded, starter, written }: Source,
+  note: (text: string) => void,
+): { files: SubmittedFile[]; given: string[]; lost: string[] } {
+  const digests = new Set(starter);
+  const files: SubmittedFile[] = [];
+  const given: SubmittedFile[] = [];
+  const aside: string[] = [];
+  const [lost, unread] = [new Set<string>(), new Set<string>()];
+  const read = new Set<string>();
+  const unpacker = new Unpacker(megabytes * 1e6, excluded, {
+    wants(name, content) {
+      const isGiven = digests.size > 0 && digests.has(contentDigest(content));
+      if (isGiven) given.push({ name, content });
+      return !isGiven;
+    },
+    file(name, content) {
+      if (read.has(name)) lost.add(`it has two files named ${name}`);
+      read.add(name);
+      files.push({ name, content });
+    },
+    setAside: (name) => void aside.push(name),
+    dropped: (text) => void lost.add(text),
+    unread: (text) => void (written ? lost : unread).add(text),
+  });
   try {
-    for (let entry = pending.pop(); entry; entry = pending.pop()) {
-      const { path } = entry;
-      const stats = lstatSync(path);
-      const name = entry.name || basename(path);
-      if (stats.isSymbolicLink() && path === root)
-        throw new Ungradable("unreadable", "the submission is a link, and links are not followed");
-      if (stats.isSymbolicLink()) note(`${name} is a link, and was not followed`);
-      else if (excluded.includes(realpathSync(path))) continue;
-      else if (stats.isFile()) {
-        bytes += stats.size;
-        if (stats.size > 0) found.push({ name, path });
-      } else if (stats.isDirectory()) {
-        const children = readdirSync(path)
-          .filter((child) => !isHidden(child) && !IGNORED.test(child))
-          .sort(naturalOrder)
-          .reverse();
-        entries += children.length;
-        if (entries > MOST_ENTRIES)
-          throw new Ungradable("oversized", `it has more than ${MOST_ENTRIES} files and folders`);
-        for (const child of children)
-          pending.push({ name: entry.name === "" ? child : `${entry.name}/${child}`, path: join(path, child) });
-      }
-      if (bytes > megabytes * 1e6) throw new Ungradable("oversized", `it is larger than the limit of ${megabytes} MB`);
-    }
-    if (found.length === 0) throw new Ungradable("empty", "it has no file with anything in it");
-    return found.map(({ name, path }) => ({ name, content: readFileSync(path) }));
+    for (const part of parts) unpacker.add(part, parts.length === 1);
   } catch (error) {
+    if (error instanceof PastLimit) {
+      throw new Ungradable(
+        "oversized",
+        error.limit === "bytes"
+          ? `it is larger than the limit of ${megabytes} MB`
+          : `it has more than ${MOST_ENTRIES} files and folders`,
+      );
+    }
     const { code } = error as NodeJS.ErrnoException;
     throw code ? new Ungradable("unreadable", `a file or folder in it cannot be read (${code})`) : error;
   }
+  for (const text of unread) note(text);
+  for (const name of aside)
+    if (mayBeLostWork(name, read)) lost.add(`${name} was not read, as it is hidden or named as a backup`);
+  // Claims about the student's own run are the student's, even if the starter has the same.
+  const runOf = (name: string): string => name.slice(0, name.lastIndexOf("/") + 1) + stemOf(name);
+  const runs = new Set([...read].map(runOf));
+  const claims = given.filter(({ name }) => /\.claims$/i.test(name) && runs.has(runOf(name)));
+  return {
+    files: [...files, ...claims],
+    given: given.filter((file) => !claims.includes(file)).map(({ name }) => name),
+    lost: [...lost],
+  };
 }

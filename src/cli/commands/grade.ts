@@ -28,6 +28,8 @@ export function gradeCommand(program: Command): void {
       new Option("--workload <trace>", "every submission must have this run's sends and receives"),
       new Option("--trace <trace>", "the submissions are answers about this trace"),
       new Option("--exercises <folder>", "the submissions are answers to the exercises in this folder"),
+      new Option("--roster <file>", "the class: a name on each line, or the CSV of a learning platform"),
+      new Option("--starter <folder>", "leave out these files, which everyone was given"),
       questionsOption(),
       new Option("--conserve <state,message>", "a saved value and the one that messages carry, such as balance,amount"),
       new Option("--total <n>", "what each snapshot must add up to"),
@@ -43,7 +45,7 @@ export function gradeCommand(program: Command): void {
       "samples/class/answers --trace samples/class/question.trace --out marks",
     ],
   })
-    .argument("<folder>", "each file or subfolder is a submission")
+    .argument("<folder>", "a folder or zip file: a platform's download, or a file or subfolder for each submission")
     .action(async (folder: string, flags: GradeOptions & InputFlags & { out: string }) => {
       const { grade } = await import("../../grade/grade.js");
       const result = await grade(folder, flags.out, {
@@ -53,8 +55,8 @@ export function gradeCommand(program: Command): void {
         onWarning: warn,
         onProgress: progress,
       });
-      const rows = result.grades.map(({ submission, score, maxScore, status }) => [
-        printable(submission),
+      const rows = result.grades.map(({ submission, student, score, maxScore, status }) => [
+        printable(submission.includes(student) ? submission : `${submission} (${student})`),
         `${score} of ${maxScore}`,
         status,
       ]);

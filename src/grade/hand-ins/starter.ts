@@ -1,0 +1,36 @@
+import { createHash } from "node:crypto";
+import { realpathSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { fileError } from "../../io/files.js";
+import { InputError } from "../../trace/problems.js";
+import { MOST_ENTRIES, Unpacker } from "./unpacker.js";
+import { PastLimit } from "./zip.js";
+
+const MOST_MEGABYTES = 1000;
+
+/** The same for a file whose line endings Git or an editor has changed. */
+export function contentDigest(content: Buffer): string {
+  const text = content.toString("latin1").replace(/\r\n?/g, "\n");
+  return createHash("sha256")
+    .update(text.endsWith("\n") ? text : `${text}\n`, "latin1")
+    .digest("base64");
+}
+
+/** The digests of all files in a folder or an archive, packed and unpacked. */
+export function starterDigests(starter: string): string[] {
+  const digests = new Set<string>();
+  const ignore = (): void => {};
+  const wants = (_: string, content: Buffer): boolean => Boolean(digests.add(contentDigest(content)));
+  try {
+    const path = realpathSync(starter);
+    const listener = { wants, file: ignore, setAside: ignore, dropped: ignore, unread: ignore };
+    const name = statSync(path).isDirectory() ? "" : basename(path);
+    new Unpacker(MOST_MEGABYTES * 1e6, [], listener).add({ name, path }, true);
+  } catch (error) {
+    if (!(error instanceof PastLimit)) throw fileError(starter, "read it", error);
+    throw new InputError([
+      { file: starter, message: `it is past the limit of ${MOST_MEGABYTES} MB in ${MOST_ENTRIES} files` },
+    ]);
+  }
+  return [...digests];
+}
