@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { generate } from "../../dist/index.js";
+import { LAYOUTS, zip } from "../support/downloads.js";
 import { cutline, FOLDER, figure, row } from "./measure.js";
 
 /** Each process's kth checkpoint is labelled k. Periodic ones then make right snapshots, and random ones mostly wrong. */
@@ -9,18 +10,30 @@ function submission(seed) {
   return text.replace(/.+/g, (line) => line.split(":ckpt,").reduce((done, rest, k) => `${done}:ckpt,s${k},${rest}`));
 }
 
-export function grading() {
-  mkdirSync(join(FOLDER, "class"));
-  for (let seed = 0; seed < 300; seed++) writeFileSync(join(FOLDER, "class", `${seed}.trace`), submission(seed));
-  const { seconds, stdout } = cutline(["grade", "class", "--out", "grades", "--json"]);
+function measure(work, path) {
+  const out = `${path}-grades`;
+  const { seconds, stdout } = cutline(["grade", path, "--out", out, "--json"]);
   const { grades } = JSON.parse(stdout);
   const whole =
-    grades.every(({ status }) => status === "graded") && readdirSync(join(FOLDER, "grades/feedback")).length === 300;
+    grades.every(({ status }) => status === "graded") && readdirSync(join(FOLDER, out, "feedback")).length === 300;
   const flawed = grades.filter(({ score }) => score < 100).length;
   row(
-    "`grade`, 300 submissions of 2,000 events",
+    work,
     `${figure(seconds)} s with feedback, of which ${flawed} pages have diagrams`,
     "30 s",
     whole && seconds < 30,
   );
+}
+
+export function grading() {
+  const traces = Array.from({ length: 300 }, (_, seed) => submission(seed));
+  mkdirSync(join(FOLDER, "class"));
+  for (const [seed, trace] of traces.entries()) writeFileSync(join(FOLDER, "class", `${seed}.trace`), trace);
+  measure("`grade`, 300 submissions of 2,000 events", "class");
+  const students = traces.map((trace, i) => ({
+    name: `Student ${i}`,
+    files: { "work.zip": zip({ "run.trace": trace }) },
+  }));
+  writeFileSync(join(FOLDER, "submissions.zip"), zip(LAYOUTS.canvas(students)));
+  measure("`grade`, 300 zipped submissions of 2,000 events in a Canvas download", "submissions.zip");
 }

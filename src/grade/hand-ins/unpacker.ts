@@ -15,6 +15,8 @@ const ZIP_INSIDE = /\.(jar|war|whl|apk|xlsx|pptx|od[tspg]|pages|numbers|key|epub
 const OTHER_ARCHIVE = /\.(rar|7z|tar|tgz|tbz2?|txz|bz2|xz|zst|zipx|z\d\d|tar\.gz)$/i;
 const OTHER_STARTS = ["Rar!\x1a", "7z\xbc\xaf", "\xfd7zXZ", "\x28\xb5\x2f\xfd"];
 
+type Take = (name: string, content: Buffer) => void;
+
 export interface Listener {
   /** Hears of each file, and also of each archive and document before it is opened. False leaves it out. */
   wants(name: string, content: Buffer): boolean;
@@ -37,20 +39,20 @@ export class Unpacker {
     private readonly listener: Listener,
   ) {}
 
-  /** An archive that is `alone` in its submission adds nothing to the names of its files. */
+  /** A part that is `alone` in its submission is read whatever its name, which an archive does not pass to its files. */
   add(part: Part, alone: boolean): void {
     const take = (name: string, content: Buffer): void =>
       part.typed && /\.html$/.test(name)
         ? this.typed(name, content)
         : this.open(name, content, 0, alone && name === part.name);
-    if ("path" in part) this.walk(part.name, part.path, take);
-    else if ("entry" in part) this.member(part.name, part.entry, take, part.name);
+    if ("path" in part) this.walk(part.name, part.path, take, alone);
+    else if ("entry" in part) this.member(part.name, part.entry, take, alone ? "" : part.name);
     else take(part.name, Buffer.from(part.text));
   }
 
-  private walk(name: string, path: string, take: (name: string, content: Buffer) => void): void {
+  private walk(name: string, path: string, take: Take, alone = false): void {
     const stats = lstatSync(path);
-    const aside = isSetAside(name);
+    const aside = !alone && isSetAside(name);
     if (!aside && name !== "") this.count();
     if (stats.isSymbolicLink()) {
       if (aside) this.listener.setAside(name);
@@ -68,7 +70,7 @@ export class Unpacker {
     }
   }
 
-  private member(name: string, entry: ZipEntry, take: (name: string, content: Buffer) => void, within: string): void {
+  private member(name: string, entry: ZipEntry, take: Take, within: string): void {
     if (isOfTools(within)) return;
     if (isSetAside(within)) this.listener.setAside(name);
     else {
