@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import AdmZip from "adm-zip";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -74,6 +75,7 @@ describe("archives", () => {
     const halves = zip({ a: Buffer.alloc(6e5, "a"), b: Buffer.alloc(6e5, "b") });
     for (const content of [bomb(), lying, halves, zip({ "in.zip": bomb() }), docx("a".repeat(2e6))])
       expect(() => read({ "work.zip": content })).toThrow("limit of 1 MB");
+    expect(() => read({ "run.trace.gz": gzipSync(Buffer.alloc(2e6, "a")) })).toThrow("limit of 1 MB");
     const many = zip(Object.fromEntries(Array.from({ length: 5001 }, (_, i) => [`${i}`, ""])));
     expect(() => read({ "work.zip": many })).toThrow("more than 5000 files");
   });
@@ -87,6 +89,7 @@ describe("archives", () => {
       ["a.zip", patched(fine(), (bytes, at) => bytes.writeUInt32LE(0xa1ff0000, at + 38)), "is a link"],
       ["a.zip", fine().subarray(0, 60), "damaged"],
       ["a.zip", zip({ "b.zip": zip({ "c.zip": zip({ "d.zip": fine() }) }) }), "3 deep"],
+      ["a.gz", gzipSync(fine()), "only zip"],
       ["a.7z", "7z", "only zip"],
       ["a.tar.gz", "x", "only zip"],
       ["a.docx", Buffer.alloc(9), "encrypted or damaged"],

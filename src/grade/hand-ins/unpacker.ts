@@ -1,11 +1,12 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { join } from "node:path";
+import { isGzip } from "../../formats/files/gzip.js";
 import { naturalOrder } from "../../trace/names.js";
 import { docxText } from "./docx.js";
 import type { Part } from "./hand-in.js";
 import { isOfTools, isSetAside } from "./ignored.js";
 import { typedText } from "./typed-text.js";
-import { isZip, PastLimit, Unopened, unpack, type ZipEntry, zipEntries } from "./zip.js";
+import { gunzip, isZip, PastLimit, Unopened, unpack, type ZipEntry, zipEntries } from "./zip.js";
 
 export const MOST_ENTRIES = 5000;
 // An archive may list more, as what tools write does not count.
@@ -87,8 +88,17 @@ export class Unpacker {
       if (zipped || /\.zip$/i.test(name)) this.archive(name, zipEntries(content, MOST_LISTED), depth, alone);
       else if (/\.docx$/i.test(name) && content.includes(0)) throw new Unopened("it is encrypted or damaged");
       else if (isOtherArchive(name, content)) throw new Unopened("only zip archives are read");
+      else if (isGzip(content)) this.gzipped(name, content);
       else this.listener.file(name, content);
     });
+  }
+
+  /** The readers of logs unpack it themselves, but under a limit far above a submission's. */
+  private gzipped(name: string, content: Buffer): void {
+    const inner = gunzip(content, this.bytesLeft);
+    this.spend(inner.length);
+    if (isZip(inner) || isGzip(inner) || isOtherArchive("", inner)) throw new Unopened("only zip archives are read");
+    this.listener.file(name, content);
   }
 
   private archive(name: string, entries: readonly ZipEntry[], depth: number, alone: boolean): void {

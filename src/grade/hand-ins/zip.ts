@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { inflateRawSync } from "node:zlib";
+import { gunzipSync, inflateRawSync } from "node:zlib";
 import { library } from "./libraries.js";
 
 /** A file of an archive, still packed. It is plain data, so that a thread can unpack it under its own limits. */
@@ -65,16 +65,23 @@ function nameOf(raw: Buffer): string {
 export function unpack({ packed, method, crc, encrypted }: ZipEntry, mostBytes: number): Buffer {
   if (encrypted) throw new Unopened("it is encrypted");
   if (method !== STORED && method !== DEFLATED) throw new Unopened("it is packed by a method other than deflate");
-  let content = Buffer.from(packed.buffer, packed.byteOffset, packed.length);
-  try {
-    if (method === DEFLATED && packed.length > 0)
-      content = inflateRawSync(content, { maxOutputLength: Math.min(Math.floor(mostBytes) + 1, 2 ** 31 - 1) });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw new PastLimit("bytes");
-    throw new Unopened("it is damaged");
-  }
+  const bytes = Buffer.from(packed.buffer, packed.byteOffset, packed.length);
+  const content = method === DEFLATED && bytes.length > 0 ? bounded(inflateRawSync, bytes, mostBytes) : bytes;
   if (content.length > mostBytes) throw new PastLimit("bytes");
   if (library("crc-32").buf(content) >>> 0 !== crc >>> 0) throw new Unopened("it is damaged");
   // A stored file is copied, as the archive's memory may be shared between threads.
   return method === STORED ? Buffer.from(content) : content;
+}
+
+export function gunzip(content: Buffer, mostBytes: number): Buffer {
+  return bounded(gunzipSync, content, mostBytes);
+}
+
+function bounded(inflate: typeof inflateRawSync, packed: Buffer, mostBytes: number): Buffer {
+  try {
+    return inflate(packed, { maxOutputLength: Math.min(Math.floor(mostBytes) + 1, 2 ** 31 - 1) });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw new PastLimit("bytes");
+    throw new Unopened("it is damaged");
+  }
 }
