@@ -137,8 +137,8 @@ describe("protocol output", () => {
       await graded({ good, extra, labels: good.replace(/.*"claim".*/, "") }, { rubric: "snapshot-with-channels" }),
     ).toMatchObject({
       good: row(100, "graded", ""),
-      extra: row(90, "graded", "control per snapshot: 3"),
-      labels: row(60, "graded", "lists no channel state"),
+      extra: row(100, "graded", ""),
+      labels: row(50, "graded", "lists no channel state"),
     });
     const files = {
       sparse: generate({ processes: 4, scheme: "periodic:200" }),

@@ -19,8 +19,13 @@ export const ownCheckpoints = (trace: Trace): boolean => trace.checkpoints.sourc
 const CLAIM = /(^|[\s,{([])[a-z]\w{0,40}:\d+[\s,]+[a-z]\w{0,40}:\d+(?![\d:])/im;
 const SNAPSHOT = /\b(snap|checkpoint|ckpt|channel|in.?transit)\w*[^\n\d]{0,60}\d+[^\n\d]{1,60}\d/i;
 
-function mayBeClaim({ name, content }: SubmittedFile): boolean {
-  const text = content.toString("latin1", 0, 1 << 20).replaceAll("\0", "");
+const EVENT_WORDS = /sen[dt]|rec(ei)?v|checkpoint|ckpt|snap|claim|channel/i;
+
+/** Enough to look for English words in, whatever its encoding. */
+const textOf = ({ content }: SubmittedFile): string => content.toString("latin1", 0, 1 << 20).replaceAll("\0", "");
+
+function mayBeClaim(file: SubmittedFile): boolean {
+  const [{ name }, text] = [file, textOf(file)];
   return (
     /claim/i.test(posix.basename(name)) ||
     (NOT_OUTPUT.test(name) ? /\.(md|ya?ml)$/i.test(name) && CLAIM.test(text) : CLAIM.test(text) || SNAPSHOT.test(text))
@@ -54,7 +59,9 @@ export function runsIn(
   const forced = options.format ?? formatOfMapping(mapping);
   const usable = files.flatMap((file) => {
     const format = formatOfFile({ name: file.name, head: file.content, found: true }, forced, mapping);
-    return format ? { ...file, format: format === "csv" ? "jsonl" : format } : [];
+    // Any JSON with a type, such as a package's, passes for an event log.
+    const isOther = format === "jsonl" && !forced && !/\.gz$/i.test(file.name) && !EVENT_WORDS.test(textOf(file));
+    return format && !isOther ? { ...file, format: format === "csv" ? "jsonl" : format } : [];
   });
   const claims = files.filter(({ name }) => /\.claims$/i.test(name));
   const read = (group: readonly SubmittedFile[], more: ParseOptions = {}): Attempt => {

@@ -67,8 +67,14 @@ export async function runTask(task: Task): Promise<Graded> {
   } catch (error) {
     if (!(error instanceof Ungradable || error instanceof InputError)) throw error;
     const status = error instanceof Ungradable ? error.status : "unreadable";
-    const read = { notes: [...doubts, ...notes] };
-    const grade = ungraded(name, student, mostPoints(rubric), status, error.message);
+    const read = { notes: [...notes] };
+    const grade = ungraded(
+      name,
+      student,
+      mostPoints(rubric),
+      status,
+      [error.message, ...doubts].slice(0, 4).join("\n"),
+    );
     return { grade, version, ...read, details: feedbackDetails([], read) };
   }
 }
