@@ -114,11 +114,11 @@ describe("answers", () => {
     expect(plain).toMatchObject({ status: "graded", score: 1.36 });
   });
 
-  test("may be sentences with reasons, numbered, misspelt or JSON, and what is unclear goes to review", async () => {
+  test("may be sentences, numbered, misspelt or JSON, and what is unclear goes to review", async () => {
     const right = [
-      "The recovery line is C12, C22, C32.\nThe only useless checkpoint is C21, because m2 is received before C12.",
+      "The recovery line is C12, C22, C32.\nThe only useless checkpoint is C21.",
       "recovery line: (2,2,2)\nC21 is useless.",
-      "Recovry line:\nP1: C12\nP2: C22\nP3: C32\nCheckpoints on a Z-cycle: C21 (C11 is not useless)",
+      "Recovry line:\nP1: C12\nP2: C22\nP3: C32\nCheckpoints on a Z-cycle: C21",
       "5. What is the recovery line if all processes fail at the end?\n{C1,2 C2,2\nC3,2}\nUsless checkpoints:\nC21",
       "1. C12 C22 C32\n2. C21",
       '{"recoveryLine": ["p1:2", "p2:2", "p3:2"], "useless": ["p2:1"]}',
@@ -129,13 +129,14 @@ describe("answers", () => {
       "6th/answers.txt~": "useless: C11",
       "7.txt": `${right[0]}\nMy other thoughts: C11`,
       "8.txt": `${right[0]}\nHere m2 arrives a while before C12 is taken`,
+      "8a.txt": right[0].replace(/\.$/, ", because m2 is received before C12."),
       "9th/a.txt": right[0],
       "9th/b.txt": "useless: C21",
     };
     const grades = Object.values(await graded(files, { trace: QUESTION, questions: ["useless", "recovery-line"] }));
     expect(grades.map(({ score, status }) => `${score} ${status}`)).toEqual([
       ...Array(7).fill("35 graded"),
-      ...Array(3).fill("35 review"),
+      ...Array(4).fill("35 review"),
     ]);
     const points = [
       "p1: [0,0,0] [1,0,0] [2,2,0]\np2: <110> <120> <131>\np3: (0 0 1)",

@@ -16,7 +16,7 @@ import { RECEIVE, type Trace } from "../trace/model.js";
 import { InputError, quote, suggest } from "../trace/problems.js";
 import { requireSeed } from "../trace/random.js";
 import { keyText } from "./answers/key.js";
-import { TITLES } from "./answers/sheet.js";
+import { TITLES } from "./answers/questions.js";
 import { loadRubric, questionsNamed } from "./assignment.js";
 import { digest, fileNamesFor } from "./file-names.js";
 

@@ -9,7 +9,8 @@ import type { Rules } from "../../rules/rule.js";
 import { liveLine, type Trace } from "../../trace/model.js";
 import { checkpointId, lineIds } from "../../trace/names.js";
 import { ownerOf } from "../../trace/sorted.js";
-import { criterionOf, type SetQuestion } from "./key.js";
+import type { SetQuestion } from "./key.js";
+import { criterionOf } from "./questions.js";
 
 export interface Explanation {
   readonly why: string;

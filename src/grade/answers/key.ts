@@ -9,7 +9,7 @@ import { type Trace, takenCount } from "../../trace/model.js";
 import { checkpointId } from "../../trace/names.js";
 import { pointsOf, stampsOf } from "../../trace/points.js";
 import { InputError } from "../../trace/problems.js";
-import { TITLES } from "./sheet.js";
+import { criterionOf, TITLES } from "./questions.js";
 
 export type SetQuestion = Exclude<Question, "points">;
 
@@ -24,8 +24,6 @@ export interface Key {
 }
 
 const MOST_ITEMS = 2000;
-
-export const criterionOf = (question: Question): string => question.replace(/(Pairs|Lines)$/, "");
 
 export async function keyTo(question: SetQuestion, trace: Trace, rules: Rules): Promise<Key> {
   const sizes = trace.run.processes.map((_, p) => trace.checkpoints.first[p + 1] - trace.checkpoints.first[p] - 1);

@@ -1,37 +1,13 @@
 import { plural } from "../../report/phrases.js";
-import { APPLICATION, NONE, SEND, type Trace } from "../../trace/model.js";
+import { APPLICATION, SEND, type Trace } from "../../trace/model.js";
 import { nameAt } from "../../trace/names.js";
 import type { Tally } from "../marking.js";
 import { pointsKey } from "./key.js";
-import type { Spellings } from "./spelling.js";
 
-/** Under a process's name, its points in order; each right one earns its share, and each one too many costs one. */
-export function markPoints(lines: readonly string[], trace: Trace, spellings: Spellings): Tally {
+/** Each right point earns its share, and each one too many costs one. */
+export function markPoints(given: readonly (readonly string[])[], trace: Trace): Omit<Tally, "unclear"> {
   const { run } = trace;
   const key = pointsKey(trace);
-  const given = key.map((): string[] => []);
-  const unclear: string[] = [];
-  let p = NONE;
-  for (const line of lines) {
-    const [, name = "", rest = line] = /^([^:=([{<]*[^\s:=([{<])\s*(?:[:=]|$|(?=[([{<]))(.*)/.exec(line) ?? [];
-    const named = spellings.process(name);
-    if (named !== NONE) p = named;
-    const vectors = [...(named === NONE ? line : rest).matchAll(/[([{<]([\d\s,;]+)[)\]}>]/g)].map(([, inside]) =>
-      inside.trim(),
-    );
-    if (p === NONE || (vectors.length === 0 && /\d/.test(named === NONE ? line : rest)))
-      unclear.push(`"${line.slice(0, 60)}" is not like ${run.processes[0]}: [1,0] [2,1]`);
-    // The paper also writes <100> for [1,0,0].
-    else
-      given[p].push(
-        ...vectors.map(
-          (text) =>
-            `${(/^\d+$/.test(text) && text.length === key.length ? [...text] : text.split(/[\s,;]+/)).map(Number)}`,
-        ),
-      );
-  }
-  // The initial clock is no event's point, but it is not wrong to start with it.
-  for (const list of given) if (/^[0,]+$/.test(list[0] ?? "")) list.shift();
   let [right, wrong] = [0, 0];
   const mistakes = key.flatMap((points, q) => {
     const events = [...run.kind.keys()]
@@ -72,8 +48,7 @@ export function markPoints(lines: readonly string[], trace: Trace, spellings: Sp
     expected,
     right,
     wrong,
-    credit: expected === 0 ? 1 : Math.max(0, right - surplus) / expected,
-    unclear,
+    credit: expected === 0 ? Number(surplus === 0) : Math.max(0, right - surplus) / expected,
     mistakes,
   };
 }

@@ -1,18 +1,22 @@
-import { plural } from "../../report/phrases.js";
 import type { FactValue } from "../../rules/facts.js";
 import type { ANSWER, Question } from "../../rules/rubric.js";
 import type { Rules } from "../../rules/rule.js";
-import type { Trace } from "../../trace/model.js";
+import { NONE, type Trace } from "../../trace/model.js";
 import { ownerOf } from "../../trace/sorted.js";
-import type { Marking, Mistake, Tally } from "../marking.js";
+import type { Marking, Mistake, Reading, Tally } from "../marking.js";
 import { explain } from "./explain.js";
+import { readAnswer } from "./grammar.js";
+import { type Item, itemName } from "./groups.js";
 import { itemText, keyTo, type SetQuestion } from "./key.js";
 import { markPoints } from "./mark-points.js";
-import { groupsIn, type Sheet, TITLES } from "./sheet.js";
-import { Spellings } from "./spelling.js";
+import { TITLES } from "./questions.js";
+import { excerpt, isBareHeading, type Passage, type Sheet } from "./sections.js";
+import { outlineOf, Spellings } from "./spelling.js";
 
 const MOST_EXPLAINED = 12;
-const NONE_SAID = /^\W*(none|no|nothing|empty|there (is|are) no)\b|^[\s{}[\]()∅-]+$/i;
+
+const quoted = (passages: readonly Passage[]): string =>
+  excerpt(passages.map(({ text }) => text.trim()).join("\n"), 2000);
 
 /** Marks a student's answers about a given trace. */
 export async function markAnswers(
@@ -21,34 +25,32 @@ export async function markAnswers(
   trace: Trace,
   rules: Rules,
 ): Promise<Marking> {
-  const spellings = new Spellings(trace);
+  const spellings = new Spellings(outlineOf(trace));
   const facts: Record<string, FactValue> = {};
-  const [mistakes, doubts]: [Mistake[], string[]] = [[], []];
+  const [mistakes, doubts, readings]: [Mistake[], string[], Reading[]] = [[], [], []];
   for (const question of questions) {
-    const lines = sheet.get(question) ?? [];
+    const passages = sheet.answers.get(question) ?? [];
+    const answer = readAnswer(question, passages, spellings);
+    const { answered, read } = answer;
     const tally =
-      question === "points"
-        ? markPoints(lines, trace, spellings)
-        : await markSet(question, lines, trace, rules, spellings);
+      question === "points" ? markPoints(answer.points, trace) : await markSet(question, answer.items, trace, rules);
     const { expected, right, wrong } = tally;
-    const understood = right + wrong + tally.unclear.length > 0 || lines.some((line) => NONE_SAID.test(line));
-    const unclear =
-      lines.length > 0 && !understood
-        ? [`nothing in "${lines[0].slice(0, 60)}" could be read as an answer`]
-        : tally.unclear;
+    const unclear = answer.unclear.map(({ place, why }) => `${place}: ${why}`);
+    const written = passages.filter((passage) => !isBareHeading(passage, question));
+    readings.push({ title: TITLES[question], written: quoted(written), read });
     const own: Record<keyof typeof ANSWER, FactValue> = {
-      answered: understood,
+      answered,
       expected,
       right,
       missing: expected - right,
       wrong,
       unclear: unclear.length,
-      credit: understood ? tally.credit : 0,
+      credit: answered ? tally.credit : 0,
     };
     for (const [path, value] of Object.entries(own)) facts[`${question}.${path}`] = value;
     const found = [
-      ...unclear.map((text) => ({ kind: "an unclear entry", text: `${text}; it counts as neither right nor wrong` })),
-      ...(lines.length === 0
+      ...unclear.slice(0, MOST_EXPLAINED).map((text) => ({ kind: "an unclear entry", text })),
+      ...(written.length === 0
         ? [{ kind: "not answered", text: `there is no answer under "${TITLES[question]}:"` }]
         : tally.mistakes),
     ];
@@ -59,7 +61,15 @@ export async function markAnswers(
     );
     doubts.push(...unclear.slice(0, 3).map((text) => `${TITLES[question]}: ${text}`));
   }
-  return { facts, mistakes, doubts };
+  // What stands under a question that was not asked earns nothing, but may be about one that was.
+  for (const [question, passages] of sheet.answers) {
+    if (questions.includes(question)) continue;
+    const [unclear] = readAnswer(question, passages, spellings).unclear;
+    if (unclear) doubts.push(`${TITLES[question]}, which was not asked: ${unclear.place}: ${unclear.why}`);
+    if (passages.some((passage) => !isBareHeading(passage, question)))
+      readings.push({ title: passages[0].place, written: quoted(passages), read: "not asked" });
+  }
+  return { facts, mistakes, doubts, readings: [...readings, ...sheet.stray] };
 }
 
 /**
@@ -80,24 +90,20 @@ function kindOf(question: SetQuestion, missing: boolean): string {
 
 async function markSet(
   question: SetQuestion,
-  lines: readonly string[],
+  listed: readonly Item[],
   trace: Trace,
   rules: Rules,
-  spellings: Spellings,
-): Promise<Tally> {
-  const { items, size, possible } = await keyTo(question, trace, rules);
+): Promise<Omit<Tally, "unclear">> {
+  const { items, possible } = await keyTo(question, trace, rules);
   const expected = new Set(items.map(String));
   const ownerOfEach = (item: readonly number[]): number[] => item.map((c) => ownerOf(trace.checkpoints.first, c));
   const given = new Map<string, readonly number[]>();
-  const [unclear, malformed] = [new Set<string>(), new Set<string>()];
-  for (const group of groupsIn(lines, size, spellings)) {
-    const item = group.flatMap((mention) => ("checkpoint" in mention ? mention.checkpoint : [])).sort((a, b) => a - b);
-    const absent = group.find((mention) => "absent" in mention);
-    const doubt = group.find((mention) => "unclear" in mention);
-    if (doubt) unclear.add(doubt.unclear);
-    else if (absent) malformed.add(`the trace has no checkpoint ${absent.written}`);
-    else if (item.length === size && new Set(ownerOfEach(item)).size === size) given.set(`${item}`, item);
-    else malformed.add(`${itemText(trace, item)} is not ${plural(size, "checkpoint")} of different processes`);
+  const malformed: string[] = [];
+  for (const mentions of listed) {
+    const item = mentions.map(({ checkpoint }) => checkpoint);
+    if (item.includes(NONE))
+      malformed.push(`the trace has no ${item.length > 1 ? "" : "checkpoint "}${itemName(mentions)}`);
+    else given.set(`${item}`, item);
   }
   const wrong = [...given.values()].filter((item) => !expected.has(`${item}`));
   const missing = items.filter((item) => !given.has(`${item}`));
@@ -124,14 +130,16 @@ async function markSet(
       mistakes.push({ kind, text: `${list.length - MOST_EXPLAINED} more are ${belongs ? "missing" : "wrong"}` });
   }
   mistakes.push(
-    ...[...malformed].map((text) => ({ kind: "an entry that is no checkpoint, pair or line of the trace", text })),
+    ...malformed
+      .slice(0, MOST_EXPLAINED)
+      .map((text) => ({ kind: "an entry that is no checkpoint, pair or line of the trace", text })),
   );
-  const [right, errors] = [items.length - missing.length, wrong.length + malformed.size];
+  const [right, errors] = [items.length - missing.length, wrong.length + malformed.length];
   // Each process has one checkpoint on the recovery line, and earns its share only if that alone is given.
   const alone = items.filter(
     (item) => given.has(`${item}`) && !wrong.some((other) => `${ownerOfEach(other)}` === `${ownerOfEach(item)}`),
   );
   const credit =
     question === "recoveryLine" ? alone.length / items.length : creditFor(right, errors, items.length, possible);
-  return { expected: items.length, right, wrong: errors, credit, unclear: [...unclear], mistakes };
+  return { expected: items.length, right, wrong: errors, credit, mistakes };
 }

@@ -1,0 +1,103 @@
+import type { Question } from "../../rules/rubric.js";
+import { NONE } from "../../trace/model.js";
+import { naturalOrder } from "../../trace/names.js";
+import { type Item, itemName, itemsIn } from "./groups.js";
+import { excerpt, isBareHeading, type Passage } from "./sections.js";
+import type { Spellings } from "./spelling.js";
+import { withoutColumns } from "./tables.js";
+import { shapeOf, type Token, Tokenizer } from "./tokens.js";
+
+/** What an answer says, before it is compared with any key. */
+export interface Answer {
+  /** It lists something, or says that there is nothing. */
+  readonly answered: boolean;
+  /** Without repeats. */
+  readonly items: readonly Item[];
+  /** Per process, its vector points, each as `1,0,0`. */
+  readonly points: readonly (readonly string[])[];
+  /** The same for any two answers that say the same. */
+  readonly read: string;
+  readonly unclear: readonly { readonly place: string; readonly why: string }[];
+}
+
+interface Row {
+  readonly passage: Passage;
+  readonly tokens: Token[];
+}
+
+type Complain = (passage: Passage, why: string) => void;
+
+/** A row for each passage, but one for all the passages of a group whose bracket is still open. */
+function rowsOf(passages: readonly Passage[], question: Question, spellings: Spellings, complain: Complain): Row[] {
+  const tokenizer = new Tokenizer(question, spellings);
+  const rows: Row[] = [];
+  for (const passage of withoutColumns(passages, spellings)) {
+    const { tokens, problem } = tokenizer.read(passage);
+    if (problem) complain(passage, problem);
+    const last = rows.at(-1)?.tokens ?? [];
+    if (/\([^()]*[cn][^()]*$/.test(shapeOf(last.slice(-100)))) for (const token of tokens) last.push(token);
+    else rows.push({ passage, tokens });
+  }
+  return rows;
+}
+
+function itemsOf(rows: readonly Row[], question: Question, spellings: Spellings, complain: Complain): Item[] {
+  const items = new Map<string, Item>();
+  let inGroup = false;
+  for (const { passage, tokens } of rows) {
+    const shape = shapeOf(tokens);
+    const found = itemsIn(tokens, question, spellings);
+    if (typeof found === "string") complain(passage, found);
+    else if (items.size > 0 && /^:$/.test(shape)) complain(passage, "this heading names no question");
+    else if (inGroup && /^[c,]+;?$/.test(shape)) complain(passage, "this may be a pair, or more of the list above");
+    else for (const item of found) items.set(itemName(item), item);
+    inGroup = question.endsWith("Pairs") && /c[w:]c,/.test(shape);
+    // A wrong entry costs nothing there unless it displaces a right one.
+    const absent = typeof found === "string" ? undefined : found.flat().find(({ checkpoint }) => checkpoint === NONE);
+    if (absent && question === "recoveryLine") complain(passage, `the trace has no checkpoint ${absent.id}`);
+  }
+  return [...items].sort(([a], [b]) => naturalOrder(a, b)).map(([, item]) => item);
+}
+
+/** After a process's name, its points. */
+function pointsOf(rows: readonly Row[], { processes }: Spellings, complain: Complain): string[][] {
+  const points = processes.map((): string[] => []);
+  let p = NONE;
+  for (const { passage, tokens } of rows) {
+    for (const { 0: shape, index } of shapeOf(tokens).matchAll(/\(n([,;]?n)*\)|p[:|]*0|p[,:|]*p|[pnc0]/g)) {
+      const [first, ...rest] = tokens.slice(index, index + shape.length);
+      const numbers = rest.flatMap((token) => (token.kind === "n" ? token.digits : []));
+      // The paper also writes <100> for [1,0,0].
+      const point = (numbers.length === 1 && processes.length > 1 ? [...numbers[0]] : numbers).map(Number);
+      if (first.kind === "p" && !/.p/.test(shape)) p = first.process;
+      else if (p !== NONE && point.length === processes.length) points[p].push(`${point}`);
+      else {
+        complain(passage, `this is not like ${processes[0]}: [${processes.map((_, q) => (q === 0 ? 1 : 0))}]`);
+        break;
+      }
+    }
+  }
+  // The initial clock is no event's point, but it is not wrong to start with it.
+  return points.map((list) => (/^[0,]+$/.test(list[0] ?? "") ? list.slice(1) : list));
+}
+
+/** Reads one answer by the grammar of docs/answers.md. The handout's form runs this too. */
+export function readAnswer(question: Question, passages: readonly Passage[], spellings: Spellings): Answer {
+  const unclear: { place: string; why: string }[] = [];
+  const complain: Complain = ({ place, text }, why) =>
+    void unclear.push({ place, why: `in "${excerpt(text.trim())}", ${why}` });
+  const rows = rowsOf(passages, question, spellings, complain);
+  const saysNone = ({ tokens }: Row): boolean => /^[^cnp0]*0[^cnp]*$/.test(shapeOf(tokens));
+  const [none, others] = [rows.find(saysNone), rows.filter((row) => !saysNone(row))];
+  const items = question === "points" ? [] : itemsOf(others, question, spellings, complain);
+  const points = question === "points" ? pointsOf(others, spellings, complain) : [];
+  const entries = [
+    ...items.map(itemName),
+    ...points.flatMap((list, p) => (list.length > 0 ? `${spellings.processes[p]}: [${list.join("] [")}]` : [])),
+  ];
+  const answered = entries.length > 0 || rows.some(({ tokens }) => shapeOf(tokens).includes("0"));
+  if (none && entries.length > 0) complain(none.passage, '"none" stands beside other entries');
+  const said = passages.find((passage) => !isBareHeading(passage, question));
+  if (said && !answered && unclear.length === 0) complain(said, "nothing could be read as an answer");
+  return { answered, items, points, unclear, read: entries.join(" ") || (answered ? "none" : "no answer") };
+}

@@ -1,0 +1,88 @@
+import type { Question } from "../../rules/rubric.js";
+import { NONE } from "../../trace/model.js";
+import { HARMLESS, plainWord, wordsOf } from "./questions.js";
+import { excerpt, type Passage } from "./sections.js";
+import type { Mention, Spellings } from "./spelling.js";
+
+/** Kinds are single characters, so that a line's shape is a string that a pattern can match. */
+export type Token =
+  | { readonly kind: "c"; readonly mention: Mention }
+  | { readonly kind: "p"; readonly process: number }
+  | { readonly kind: "n"; readonly digits: string }
+  /** "none", "with", brackets, and what parts items, groups and cells. */
+  | { readonly kind: "0" | "w" | "(" | ")" | "," | ";" | "|" | ":" };
+
+export const shapeOf = (tokens: readonly Token[]): string => tokens.map(({ kind }) => kind).join("");
+
+const SIGNS = [
+  ["0", /^(none|no|nothing|empty|∅|\[ *\]|\{ *\}|\( *\))$/i],
+  ["w", /^(with|[-–—→↔×]|<?->)$/i],
+  ["(", /^[([{<⟨]$/],
+  [")", /^[)\]}>⟩]$/],
+  [",", /^(,|&|and)$/i],
+  [";", /^[;.]$/],
+  ["|", /^[|\t]$/],
+  [":", /^[:=]$/],
+] as const;
+
+/** Cuts the passages of one answer into tokens. This is the closed vocabulary: all else is unclear. */
+export class Tokenizer {
+  private readonly pattern: RegExp;
+  private readonly own: readonly string[];
+  private hasItems = false;
+
+  constructor(
+    question: Question,
+    private readonly spellings: Spellings,
+  ) {
+    const whole = (forms: string): string => String.raw`(?:${forms})(?![\p{L}\d])`;
+    const forms = [
+      `(?<checkpoint>${whole(spellings.checkpointForms)})`,
+      `(?<process>${whole(spellings.processForms)})`,
+      String.raw`[\p{L}\d]+(?:['’]\p{L}+)?|\[ *\]|\{ *\}|\( *\)|<?->|\.{2,}|\.(?=\d)\d+|\t|\S`,
+    ];
+    this.pattern = new RegExp(forms.join("|"), "giu");
+    this.own = wordsOf(question);
+  }
+
+  /** The tokens up to the first thing that is not understood. */
+  read({ text, heads }: Passage): { tokens: Token[]; problem?: string } {
+    const tokens: Token[] = [];
+    let previous = "";
+    for (const match of text.matchAll(this.pattern)) {
+      const [written] = match;
+      const rest = text.slice(match.index + written.length, match.index + written.length + 40);
+      const token = this.tokenOf(match, rest, heads && !this.hasItems);
+      // In "p1:1 and p1:2 are fine", the unknown word is about what stands before it.
+      if (typeof token === "string") return { tokens: /^(is|are)$/i.test(previous) ? [] : tokens, problem: token };
+      if (token) tokens.push(token);
+      this.hasItems ||= token?.kind === "c" || token?.kind === "n" || token?.kind === "0";
+      previous = written;
+    }
+    return { tokens };
+  }
+
+  /** Nothing for a harmless word, and the reason for one that is not understood. */
+  private tokenOf(match: RegExpMatchArray, rest: string, inHeading: boolean): Token | string | undefined {
+    const [written] = match;
+    if (match.groups?.checkpoint) {
+      const mention = this.spellings.read(match);
+      return typeof mention === "string" ? mention : { kind: "c", mention };
+    }
+    if (/^\d+$/.test(written) && !(match.groups?.process && /^ *:/.test(rest))) {
+      // As in "2 useless checkpoints".
+      const isCount = /^ +(?!and\b)\p{L}+(?![\p{L}\d:])/u.test(rest);
+      return isCount ? `the number ${written} is not understood` : { kind: "n", digits: written };
+    }
+    const process = match.groups?.process ? this.spellings.process(written) : NONE;
+    if (process !== NONE) return { kind: "p", process };
+    const kind = SIGNS.find(([, pattern]) => pattern.test(written))?.[0];
+    if (kind === "w" && inHeading && written.toLowerCase() !== "with" && /^\s/.test(rest)) return { kind: ":" };
+    if (kind) return { kind };
+    const word = plainWord(written);
+    const startsTitle = word === "all" && this.own.includes(plainWord(/\p{L}+/u.exec(rest)?.[0] ?? ""));
+    if (HARMLESS.has(word) || this.own.includes(word)) return undefined;
+    if ((word === "only" && !this.hasItems) || (inHeading && (word === "?" || startsTitle))) return undefined;
+    return word === "…" ? "the row does not fit the table" : `"${excerpt(written, 30)}" is not understood`;
+  }
+}
