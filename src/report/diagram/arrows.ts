@@ -2,6 +2,7 @@ import { ANY_SEND, CONTROL_SEND, NONE } from "../../trace/model.js";
 import { messageLabel, messageRef } from "../../trace/names.js";
 import { type Attributes, element, tooltip } from "../markup.js";
 import { grouped } from "../phrases.js";
+import { detour } from "./detour.js";
 import { type Point, shortened } from "./labels.js";
 import type { Lit } from "./overlay.js";
 import type { Palette } from "./palette.js";
@@ -100,7 +101,8 @@ function routeOf(scene: Scene, { send, receive, from }: Arrow): Point[] {
       [x + reach * 0.6, y + down * reach],
     ];
   const end = scene.eventAt(receive, to);
-  return to === from ? [[x, y], [(x + end[0]) / 2, y - reach], end] : [[x, y], end];
+  if (to === from) return [[x, y], [(x + end[0]) / 2, y - reach], end];
+  return scene.view.detours ? detour(scene, [x, y], end) : [[x, y], end];
 }
 
 function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
@@ -138,7 +140,10 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
 
   const ref = messageRef(run, send);
   const name = messageLabel(ref);
-  const seen = crowded ? undefined : legs.map(([from, to]) => scene.clip(from, to)).find((leg) => leg !== undefined);
+  // The name goes on the leg that falls furthest.
+  const fall = ([from, to]: readonly [Point, Point]): number => Math.round(Math.abs(to[1] - from[1]));
+  const byFall = legs.toSorted((a, b) => fall(b) - fall(a));
+  const seen = crowded ? undefined : byFall.map(([from, to]) => scene.clip(from, to)).find((leg) => leg !== undefined);
   if (seen && (role !== "control" || scene.roomy)) {
     const hidden = !scene.shows(arrow.from)
       ? ` from ${ref.from}`

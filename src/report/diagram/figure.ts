@@ -62,7 +62,7 @@ export function figure(
   trace: Trace,
   overlay: Overlay,
   caption: string,
-  options: FigureOptions & { readonly unmarked?: boolean },
+  options: FigureOptions & { readonly unmarked?: boolean; readonly detours?: boolean },
 ): string {
   requireDrawable(trace, options);
   const { run } = trace;
@@ -98,6 +98,7 @@ export function figure(
       points: options.points ?? false,
       palette: LIGHT,
       mostMarks: Number.POSITIVE_INFINITY,
+      detours: options.detours,
     };
     const drawing = draw(subject, view, overlay);
     if (drawing.droppedLabels === 0 || tries === 3 || pixels === WIDEST)

@@ -33,6 +33,8 @@ export interface View {
   readonly palette: Palette;
   /** With more messages or checkpoints than this in view, only their density is drawn. */
   readonly mostMarks: number;
+  /** Arrows bend around checkpoints. */
+  readonly detours?: boolean;
 }
 
 export const AXIS_HEIGHT = 40;
