@@ -1,4 +1,4 @@
-// Bundles the command, so that it starts without resolving a hundred modules, and the report page.
+// Bundles the command, so that it starts without resolving a hundred modules, the report page and the handout's form.
 // `tsc` builds the library.
 import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
@@ -36,7 +36,7 @@ const forNode = {
   format: "cjs",
 };
 
-const [command, page] = await Promise.all([
+const [command, page, form] = await Promise.all([
   build({
     ...forNode,
     entryPoints: { main: "src/cli/main.ts", worker: "src/batch/worker.ts", grader: "src/grade/worker.ts" },
@@ -51,6 +51,13 @@ const [command, page] = await Promise.all([
   build({
     ...common,
     entryPoints: { page: "src/page/main.tsx" },
+    outdir: "dist/assets",
+    target: "es2022",
+    minify: true,
+  }),
+  build({
+    ...common,
+    entryPoints: { form: "src/grade/handout/form.ts" },
     outdir: "dist/assets",
     target: "es2022",
     minify: true,
@@ -81,5 +88,6 @@ function noticesOf({ metafile }) {
 }
 
 writeFileSync("dist/bin/THIRD-PARTY-LICENSES.txt", noticesOf(command));
-// Every report holds a copy of the page, so the page carries the notices of what it bundles.
-appendFileSync("dist/assets/page.js", `/*!\n${noticesOf(page).replaceAll("*/", "* /")}*/\n`);
+// Every report and handout holds a copy of its script, so the script carries the notices of what it bundles.
+for (const [name, bundle] of Object.entries({ page, form }))
+  appendFileSync(`dist/assets/${name}.js`, `/*!\n${noticesOf(bundle).replaceAll("*/", "* /")}*/\n`);

@@ -8,17 +8,17 @@ import { readWhole } from "../io/files.js";
 import { builtInRules } from "../io/load-rules.js";
 import { makeFolder, writeWhole } from "../io/output.js";
 import { figure, recoveryFigure } from "../report/diagram/figure.js";
-import { staticPage } from "../report/html/static-page.js";
-import { escaped } from "../report/markup.js";
 import { type Question, questionsOf } from "../rules/rubric.js";
 import { generateTrace } from "../trace/generate.js";
 import { RECEIVE, type Trace } from "../trace/model.js";
 import { InputError, quote, suggest } from "../trace/problems.js";
 import { requireSeed } from "../trace/random.js";
 import { keyText } from "./answers/key.js";
-import { TITLES } from "./answers/questions.js";
+import { CAPTION, TITLES } from "./answers/questions.js";
+import { outlineOf } from "./answers/spelling.js";
 import { loadRubric, questionsNamed } from "./assignment.js";
 import { digest, fileNamesFor } from "./file-names.js";
+import { handoutPage } from "./handout/page.js";
 
 const TOPICS = ["z-cycle", "domino", "strong-line"] as const;
 export type Topic = (typeof TOPICS)[number];
@@ -86,11 +86,14 @@ export async function exercise(out: string, options: ExerciseOptions): Promise<E
   writeWhole(join(out, MANIFEST), `${JSON.stringify(made, null, 2)}\n`);
   for (const [i, { name, file, trace }] of made.students.entries()) {
     const folder = join(out, "handouts", file);
-    const diagram = figure(traces[i], {}, "Squares are checkpoints.", { unmarked: true });
+    const diagram = figure(traces[i], {}, CAPTION, { unmarked: true, detours: true });
     makeFolder(folder);
     writeWhole(join(folder, "exercise.trace"), trace);
     writeWhole(join(folder, "exercise.svg"), diagram);
-    writeWhole(join(folder, "exercise.html"), handout(name, trace, diagram, questions));
+    writeWhole(
+      join(folder, "exercise.html"),
+      handoutPage({ name, file, trace, diagram, outline: outlineOf(traces[i]), questions }),
+    );
     writeWhole(join(folder, "answers.txt"), questions.map((question) => `${TITLES[question]}:\n\n`).join(""));
     writeWhole(join(out, "keys", `${file}.txt`), await keyText(questions, traces[i], builtInRules()));
     writeWhole(join(out, "keys", `${file}.svg`), recoveryFigure(traces[i], undefined, { points: true }));
@@ -165,20 +168,4 @@ async function teaches(trace: Trace, topic: Topic): Promise<boolean> {
     if (before && line.some((c, p) => kind.subarray(position[c], firstEvent[p + 1]).includes(RECEIVE))) return true;
   }
   return false;
-}
-
-function handout(name: string, trace: string, diagram: string, questions: readonly Question[]): string {
-  const task = (question: Question): string => {
-    if (question === "points")
-      return "for each process, the modified vector point of each send and receive in order, as <code>p1: [1,0,0] [2,2,0]</code>. A receive takes only the sender's coordinate from the message.";
-    if (question === "recoveryLine") return "for a failure of all processes at the end.";
-    if (question === "useless") return "those on a Z-cycle, or <code>none</code>.";
-    return `all of them, one to a line, as <code>(p1:0, p2:1${question.endsWith("Lines") ? ", ..." : ""})</code>. Initial states count.`;
-  };
-  return staticPage(
-    `Exercise for ${name}`,
-    `<figure>${diagram}</figure><pre>${trace.split("\n").map(escaped).join("\n")}</pre>
-<p>Fill in <code>answers.txt</code>. <code>p1:2</code>, also written <code>C1,2</code>, is the second checkpoint of p1, and <code>p1:0</code> its initial state. A wrong entry costs at least what a right one earns.</p>
-<ol>${questions.map((question) => `<li><b>${TITLES[question]}:</b> ${task(question)}</li>`).join("\n")}</ol>`,
-  );
 }

@@ -12,18 +12,18 @@ th:first-child, .words { text-align: left } .words { white-space: pre-wrap; over
 .grid { stroke: var(--grid) } .runs { stroke: var(--mark); opacity: .55 } .mean { stroke: currentColor }
 figure { margin: 8px 0 } figure svg { max-width: 100%; height: auto; border: 1px solid var(--grid); border-radius: 6px }`;
 
-/** A page with no script, which makes no request. `body` must already be markup. */
-export function staticPage(title: string, body: string, style = ""): string {
+/** A page that makes no request, and runs no script unless it is given one. `body` must already be markup. */
+export function staticPage(title: string, body: string, style = "", script = ""): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; ${script && "script-src 'unsafe-inline'; "}style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
 <title>${escaped(title)} - Cutline</title>
 <style>${STYLE}${style}</style>
 <h1>${escaped(title)}</h1>
-${body}
+${body}${script && `\n<script>${script}</script>`}
 </html>
 `;
 }
