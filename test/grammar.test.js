@@ -83,6 +83,8 @@ test.each([
   "useless: p2:1 p2:2\n// not the last one",
   "useless: p2:1 p2:2\n# Useful",
   "useless: p2:1 p2:2 because of m3, and p1:1 too",
+  "useless: p2:1 p2:2\n# p1:1",
+  "useless: p2:1 p2:2. The checkpoints are p1:1, p1:2, p2:1, p2:2.",
   "useless: all",
   "All checkpoints are useless",
   "1. useless: p2:1\n2. p2:2",

@@ -48,7 +48,7 @@ function itemsOf(rows: readonly Row[], question: Question, spellings: Spellings,
     const shape = shapeOf(tokens);
     const found = itemsIn(tokens, question, spellings);
     if (typeof found === "string") complain(passage, found);
-    else if (items.size > 0 && /^:$/.test(shape)) complain(passage, "this heading names no question");
+    else if (items.size > 0 && shape === ":") complain(passage, "this heading names no question");
     else if (inGroup && /^[c,]+;?$/.test(shape)) complain(passage, "this may be a pair, or more of the list above");
     else for (const item of found) items.set(itemName(item), item);
     inGroup = question.endsWith("Pairs") && /c[w:]c,/.test(shape);

@@ -24,6 +24,8 @@ export interface Text {
 
 const HANDOUT = [...(Object.keys(TITLES) as Question[]).map(taskOf), NOTATION, "Fill in answers.txt."];
 const FAILURE = /\b(if|when) all processes fail( at the end)?/gi;
+/** A bullet or a heading's mark. Before an entry, `#` may be a comment that takes it back. */
+const MARKER = /^\s*(#+ +(?![ ([{]|\p{L}+\d*[:.,]\d|c\d\d)|[-*•◦>]\s+)/iu;
 const NUMBERING = /^(?:(?:q|question|problem|part) ?(\d{1,2})\b[.):]?|\(?(\d{1,4}|[a-z])[.)](?=\s|$))\s*/i;
 const HEADER = /^(name|student|student (id|name|number)|id|date|course|class|section|e-?mail)\s*[:=\t]|^exercise for /i;
 const TITLE = /^((\p{Lu}[\p{L}'’.-]*\d*|\d+|for|de|van|von|answers|homework|exercise)([\s,:/–-]+|$)){1,6}$/u;
@@ -57,7 +59,7 @@ function linesOf({ name, text: written }: Text): Line[] {
       return { place, text: "(a line too long to read)", isQuestion: false, setOff: false };
     const bare = HANDOUT.reduce((rest, phrase) => rest.replace(phrase, ""), row.replace(/\*\*|__|[`"“”$]/g, ""))
       .replace(FAILURE, "")
-      .replace(/^\s*(#+ +|[-*+•◦>]\s+)/, "")
+      .replace(MARKER, "")
       .replace(/^\s*[*_]([^*_]+)[*_](?=:?\s*$)/, "$1")
       .replace(/^\|? *(\d)\.? *[|\t](?= *\p{L}{4})/u, "$1. ");
     if (/^[\s|:=_*+-]*$/.test(bare) && bare.trim() !== "-") return [];

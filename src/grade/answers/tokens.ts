@@ -24,6 +24,7 @@ const SIGNS = [
   ["|", /^[|\t]$/],
   [":", /^[:=]$/],
 ] as const;
+const WITHIN_LISTS = /^(is|are|process|checkpoint)$/i;
 
 /** Cuts the passages of one answer into tokens. This is the closed vocabulary: all else is unclear. */
 export class Tokenizer {
@@ -49,10 +50,11 @@ export class Tokenizer {
   read({ text, heads }: Passage): { tokens: Token[]; problem?: string } {
     const tokens: Token[] = [];
     let previous = "";
+    const isAfterthought = this.hasItems && !heads;
     for (const match of text.matchAll(this.pattern)) {
       const [written] = match;
       const rest = text.slice(match.index + written.length, match.index + written.length + 40);
-      const token = this.tokenOf(match, rest, heads && !this.hasItems);
+      const token = this.tokenOf(match, rest, heads && !this.hasItems, isAfterthought);
       // In "p1:1 and p1:2 are fine", the unknown word is about what stands before it.
       if (typeof token === "string") return { tokens: /^(is|are)$/i.test(previous) ? [] : tokens, problem: token };
       if (token) tokens.push(token);
@@ -63,7 +65,12 @@ export class Tokenizer {
   }
 
   /** Nothing for a harmless word, and the reason for one that is not understood. */
-  private tokenOf(match: RegExpMatchArray, rest: string, inHeading: boolean): Token | string | undefined {
+  private tokenOf(
+    match: RegExpMatchArray,
+    rest: string,
+    inHeading: boolean,
+    isAfterthought: boolean,
+  ): Token | string | undefined {
     const [written] = match;
     if (match.groups?.checkpoint) {
       const mention = this.spellings.read(match);
@@ -81,7 +88,10 @@ export class Tokenizer {
     if (kind) return { kind };
     const word = plainWord(written);
     const startsTitle = word === "all" && this.own.includes(plainWord(/\p{L}+/u.exec(rest)?.[0] ?? ""));
-    if (HARMLESS.has(word) || this.own.includes(word)) return undefined;
+    if (this.own.includes(word)) return undefined;
+    // Below an answer, even plain words such as "The checkpoints are" may start something else.
+    if (HARMLESS.has(word))
+      return isAfterthought && !WITHIN_LISTS.test(written) ? "this may not belong to the answer above it" : undefined;
     if ((word === "only" && !this.hasItems) || (inHeading && (word === "?" || startsTitle))) return undefined;
     return word === "…" ? "the row does not fit the table" : `"${excerpt(written, 30)}" is not understood`;
   }
