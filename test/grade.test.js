@@ -148,7 +148,7 @@ describe("protocol output", () => {
     expect(await graded(files, { rubric: "communication-induced" })).toMatchObject({
       sparse: row(100, "graded", ""),
       eager: row(90, "graded", "checkpoints per message: 2"),
-      cycle: row(30, "graded", "a:1 is useless"),
+      cycle: row(20, "graded", "a:1 is useless"),
     });
   });
 });

@@ -14,7 +14,7 @@ import {
   rubricRules,
 } from "../rules/rubric.js";
 import { InputError, Problems, quote } from "../trace/problems.js";
-import { questionNamed } from "./answers/sheet.js";
+import { questionNamed } from "./answers/questions.js";
 
 const RUBRICS = [
   "snapshot",

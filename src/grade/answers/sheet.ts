@@ -6,8 +6,6 @@ import type { SubmittedFile } from "../submission.js";
 import { CAPTION, questionNamed } from "./questions.js";
 import { isBareHeading, type Sheet, sectionsOf, type Text } from "./sections.js";
 
-export { questionNamed };
-
 const PAGE = /\.(svg|html?)$/i;
 const HOW = 'found no answer: write plain text, with each under a heading such as "useless checkpoints:"';
 
