@@ -92,7 +92,7 @@ test("ignore: settles a doubt, but cannot hide a checkpoint by a word that it sh
 test("messages without names pass only under a stated assumption", async () => {
   expect(await audited(GOOD, { mapping: MAPPING.replaceAll("?<message>", "") })).toMatchObject({
     outcome: "pass",
-    assumptions: [expect.stringContaining("in order")],
+    assumptions: [expect.stringContaining("FIFO")],
   });
 });
 

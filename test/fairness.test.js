@@ -123,6 +123,42 @@ test("a file that may be a claim is not dropped without a word", async () => {
   });
 });
 
+test("what is handed in and not understood goes to review, and costs nothing", async () => {
+  const log = filesOf(bank(randomFrom(3)), "run", false)["run.jsonl"].join("\n");
+  const claiming = (name, claims) => ({ [`${name}/run.trace`]: RIGHT, [`${name}/run.claims`]: claims });
+  expect(
+    await graded({
+      ...claiming("garbled", "done!\n"),
+      ...claiming("beyond", "s3: p1:3 p2:3 p3:3\n"),
+      unlabelled: LATE.replaceAll("ckpt,s2,", "ckpt,"),
+      misspelt: log.replaceAll('"messages"', '"msgs"'),
+      inline: log.replaceAll('"checkpoint"', '"checkpoint","channels":{}'),
+    }),
+  ).toMatchObject({
+    garbled: row(100, "review", "run.claims could not be used"),
+    beyond: row(100, "review", "p1:3"),
+    unlabelled: row(100, "review", "is in no snapshot"),
+    misspelt: row(100, "review", "channel state"),
+    inline: row(100, "review", '"channels" of a checkpoint'),
+  });
+});
+
+test("a name that may be another's, or a version that may be older, goes to review", async () => {
+  const roster = join(scratch({ r: "Student One\nStudent Two\nStudent Three\n" }), "r");
+  const files = {
+    "Student One v2.trace": RIGHT,
+    "Student One final.trace": LATE,
+    "Student Two-Four.trace": RIGHT,
+    "student-three-lab.trace": RIGHT,
+  };
+  const rows = Object.values(await graded(files, { roster }));
+  expect(Object.fromEntries(rows.map(({ student, status }) => [student, status]))).toEqual({
+    "Student One": "review",
+    "Student Two": "review",
+    "Student Three": "graded",
+  });
+});
+
 test("saved values are scored, and an audit that cannot check them goes to review", async () => {
   const log = (bug) => filesOf(bank(randomFrom(3), { bug }), "run", false)["run.jsonl"].join("\n");
   const files = { right: log(), wrong: log("balance"), bare: log().replace(/,"balance":\d+/g, "") };

@@ -153,6 +153,16 @@ test("a starting value that is no number does not leave the snapshots to agree w
   expect([outcome, claims[0].undecided]).toEqual(["undecided", expect.stringContaining("b starts with")]);
 });
 
+test("a claim's right channel state does not hide a wrong record", async () => {
+  const { claims } = await audited([
+    { process: "a", type: "send", peer: "b", message: "m" },
+    ...saves("s", [0, 0]),
+    { process: "b", type: "channel", peer: "a", label: "s", messages: [] },
+    { type: "claim", name: "s", line: ["a:1", "b:1"], inTransit: ["m"] },
+  ]);
+  expect(claims).toMatchObject([{ holds: false, witness: { kind: "channel-state" } }]);
+});
+
 test("one snapshot with no total to compare it with is undecided", async () => {
   expect((await audited(saves("s", [1, 2]), { conserve: "balance" })).outcome).toBe("undecided");
 });

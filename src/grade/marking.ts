@@ -9,7 +9,7 @@ export interface Mistake {
   /** The same words for every student, so that a class can be summarised. */
   readonly kind: string;
   readonly text: string;
-  /** A fault that no rule scores must not pass unseen, and a guess must not cost points unseen. */
+  /** A fault that no rule scores must not pass unseen, nor must a guess that bears on a score. */
   readonly review?: "unless scored" | "if scored";
   readonly picture?: { readonly trace: Trace; readonly overlay: Overlay };
 }

@@ -7,6 +7,7 @@ import type { SubmissionFact } from "../rules/rubric.js";
 import type { Rules } from "../rules/rule.js";
 import { MESSAGE_GAPS } from "../trace/evidence.js";
 import { CONTROL_SEND, countEvents, SEND, type Trace, takenCount } from "../trace/model.js";
+import { describeProblem, InputError } from "../trace/problems.js";
 import type { Marking } from "./marking.js";
 import type { AuditedRun } from "./mistakes.js";
 import { mistakesIn } from "./mistakes.js";
@@ -26,9 +27,14 @@ export async function auditRun(
   rules: Rules,
   checks: AuditOptions,
   workload: Trace | undefined,
+  doubt: (text: string) => void,
 ): Promise<AuditedRun> {
-  const { trace, ofLabels } = withEverySnapshot(written);
-  const result = await audit(trace, rules, checks);
+  const { trace, ofLabels, result } = await auditEvery(written, rules, checks).catch((error: unknown) => {
+    if (!(error instanceof InputError) || written.claims.length === 0) throw error;
+    // Bad claims earn what none earn.
+    doubt(`the claims of ${name} could not be used: ${describeProblem(error.problems[0])}`);
+    return auditEvery({ ...written, claims: [] }, rules, checks);
+  });
   const claims = ownCheckpoints(trace) ? result.claims : [];
   return {
     name,
@@ -38,6 +44,15 @@ export async function auditRun(
     failedLabels: claims.filter((claim) => ofLabels.has(claim.name) && hasOrphan(claim)).length,
     comparison: workload && !MESSAGE_GAPS[trace.run.messages] ? compareWithWorkload(trace, workload) : undefined,
   };
+}
+
+async function auditEvery(
+  written: Trace,
+  rules: Rules,
+  checks: AuditOptions,
+): Promise<{ trace: Trace; ofLabels: Set<string>; result: Audit }> {
+  const { trace, ofLabels } = withEverySnapshot(written);
+  return { trace, ofLabels, result: await audit(trace, rules, checks) };
 }
 
 const hasOrphan = (claim: ClaimResult): boolean => claim.holds === false && !isConsistent({ ...claim, partial: false });
@@ -116,7 +131,11 @@ export function markProtocol(runs: readonly AuditedRun[]): Marking {
     ),
     doubts: [
       ...new Set(
-        runs.flatMap(({ trace, result }) => [...undecidedIn(result), ...[clockThatGoesBack(trace) ?? []].flat()]),
+        runs.flatMap(({ trace, result }) => [
+          ...undecidedIn(result),
+          ...unreadChannelsIn(trace, result),
+          ...[clockThatGoesBack(trace) ?? []].flat(),
+        ]),
       ),
     ],
   };
@@ -131,4 +150,18 @@ function undecidedIn({ claims, recoveries, doubts, outcome, reasons }: Audit): s
   ];
   const isOpen = own.length === 0 && outcome === "undecided" && claims.length + recoveries.length > 0;
   return isOpen ? [`the audit is undecided: ${reasons.join("; ")}`] : own;
+}
+
+/** Channel states that were logged in a form that nothing could be compared with. */
+function unreadChannelsIn({ contents }: Trace, { claims }: Audit): string[] {
+  const key = [...(contents?.names.checkpoint ?? [])].find((name) => /chan|transit|flight/i.test(name));
+  const open = claims.find(({ holds, partial, channelState }) => holds && !partial && channelState === null);
+  return [
+    ...(key === undefined
+      ? []
+      : [`the "${key}" of a checkpoint is not read; a channel state needs channel records or a claim`]),
+    ...(open
+      ? [`the channel state of snapshot ${open.name} has no messages, count or amount that can be checked`]
+      : []),
+  ];
 }

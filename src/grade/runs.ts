@@ -1,9 +1,10 @@
 import { posix } from "node:path";
 import { formatOfFile, NOT_OUTPUT } from "../formats/files/choose.js";
+import { decodeText } from "../formats/files/decode.js";
 import { formatOfMapping } from "../formats/files/detect.js";
 import { mappingOf, type ParseOptions, parseTrace } from "../formats/read.js";
 import type { Trace } from "../trace/model.js";
-import { describeProblem, InputError, type Problem } from "../trace/problems.js";
+import { describeProblem, InputError, type Problem, Problems } from "../trace/problems.js";
 import { Ungradable } from "./marking.js";
 import type { SubmittedFile } from "./submission.js";
 
@@ -35,7 +36,9 @@ function mayBeClaim(file: SubmittedFile): boolean {
 interface Attempt {
   readonly name: string;
   readonly files: readonly SubmittedFile[];
-  readonly claims: SubmittedFile | undefined;
+  readonly claims: readonly SubmittedFile[];
+  /** Why the run was read without them. */
+  readonly withoutClaims?: string;
   readonly outcome: Trace | InputError;
   readonly warnings: readonly Problem[];
 }
@@ -64,27 +67,27 @@ export function runsIn(
     return format && !isOther ? { ...file, format: format === "csv" ? "jsonl" : format } : [];
   });
   const claims = files.filter(({ name }) => /\.claims$/i.test(name));
-  const read = (group: readonly SubmittedFile[], more: ParseOptions = {}): Attempt => {
+  const read = (
+    group: readonly SubmittedFile[],
+    run?: string,
+    own: readonly SubmittedFile[] = claims.filter((file) => stemOf(file) === stemOf(group[0])),
+  ): Attempt => {
     const [{ name }] = group;
     const warnings: Problem[] = [];
-    const own = more.claims === undefined ? claims.find((file) => stemOf(file) === stemOf(group[0])) : claims[0];
+    const attempt = { name, files: group, claims: own, warnings };
     try {
+      const stated = own.map((file) => decodeText(file.content, new Problems(file.name)));
+      const more = { name, run, claims: own.length > 0 ? stated.join("\n") : undefined };
       return {
-        name,
-        files: group,
-        claims: own,
-        warnings,
-        outcome: parseTrace(group, {
-          ...options,
-          ...more,
-          name,
-          claims: own?.content,
-          onWarning: (warning) => warnings.push(warning),
-        }),
+        ...attempt,
+        outcome: parseTrace(group, { ...options, ...more, onWarning: (each) => warnings.push(each) }),
       };
     } catch (error) {
-      if (error instanceof InputError) return { name, files: group, claims: own, warnings, outcome: error };
-      throw error;
+      if (!(error instanceof InputError)) throw error;
+      if (own.length === 0) return { ...attempt, outcome: error };
+      // Bad claims earn what none earn.
+      const withoutClaims = `${own.map((file) => file.name).join(", ")} could not be used: ${describeProblem(error.problems[0])}`;
+      return { ...read(group, run, []), claims: own, withoutClaims };
     }
   };
 
@@ -97,7 +100,7 @@ export function runsIn(
           const alone = same.map((file) => read([file]));
           const parts = same.filter((_, i) => !isWholeRun(alone[i]));
           const whole = alone.flatMap((attempt, i) =>
-            isWholeRun(attempt) || parts.length === 1 ? eachRunOf(attempt, (run) => read([same[i]], { run })) : [],
+            isWholeRun(attempt) || parts.length === 1 ? eachRunOf(attempt, (run) => read([same[i]], run)) : [],
           );
           return parts.length < 2 ? whole : [...whole, ...runsOfParts(parts, read)];
         });
@@ -105,15 +108,13 @@ export function runsIn(
   // A copy of the workload has no checkpoints of its own, and is no run beside one that has.
   const isBare = ({ outcome }: Attempt): boolean => !(outcome instanceof InputError || ownCheckpoints(outcome));
   const hasOwn = found.some((attempt) => !(isBare(attempt) || attempt.outcome instanceof InputError));
-  const kept = found.filter((attempt) => !(hasOwn && isBare(attempt) && !attempt.claims));
+  const kept = found.filter((attempt) => !(hasOwn && isBare(attempt) && attempt.claims.length === 0));
   for (const attempt of found)
     if (!kept.includes(attempt)) note(`${attempt.name} has no checkpoints, and was not graded`);
   const attempts =
-    kept.length === 1 && claims.length === 1 && !kept[0].claims
-      ? [read(kept[0].files, { claims: claims[0].content })]
-      : kept;
+    kept.length === 1 && kept[0].claims.length < claims.length ? [read(kept[0].files, undefined, claims)] : kept;
   const used = new Set(
-    found.concat(attempts).flatMap((attempt) => [...attempt.files, attempt.claims].map((file) => file?.name)),
+    found.concat(attempts).flatMap((attempt) => [...attempt.files, ...attempt.claims].map(({ name }) => name)),
   );
   for (const file of files.filter(({ name }) => !used.has(name))) {
     if (claims.includes(file)) doubt(`${file.name} was not read, as it is not named like one of the runs`);
@@ -132,6 +133,7 @@ export function runsIn(
     );
   }
   for (const error of errors) doubt(`left out what cannot be read: ${error}`);
+  for (const { withoutClaims } of attempts) if (withoutClaims) doubt(withoutClaims);
   for (const { warnings } of attempts) for (const warning of warnings) note(describeProblem(warning));
   return runs;
 }
@@ -149,7 +151,8 @@ function runsOfParts(parts: readonly SubmittedFile[], read: (group: readonly Sub
       name.match(/\d+/g)?.at(place) ?? "";
   for (const keyOf of [({ name }: SubmittedFile): string => posix.dirname(name), ...[0, 1, -2, -1].map(numberAt)]) {
     const groups = groupedBy(parts, keyOf);
-    const attempts = groups.length > 1 && groups.every((group) => group.length > 1) ? groups.map(read) : [];
+    const attempts =
+      groups.length > 1 && groups.every((group) => group.length > 1) ? groups.map((group) => read(group)) : [];
     if (attempts.some(isWholeRun)) return attempts;
   }
   return [read(parts)];

@@ -80,7 +80,7 @@ export async function scoreBy(rubric: Rubric, marking: Marking): Promise<Scored>
   const unseen = marking.mistakes.flatMap(({ review, facts, text }) => {
     const isScored = facts.some((fact) => scored.has(fact));
     if (review === "unless scored" && !isScored) return `this fault costs no points: ${text}`;
-    return review === "if scored" && isScored ? `${text}, which costs points` : [];
+    return review === "if scored" && isScored ? text : [];
   });
   return { score, items, doubts: [...marking.doubts, ...undecided, ...unseen] };
 }

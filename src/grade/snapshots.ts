@@ -64,7 +64,7 @@ export interface Snapshots {
   count(test: Test): number;
   /** Whether the claim's failing the test leaves one of them without such a claim. */
   costs(claim: ClaimResult, test: Test): boolean;
-  /** A checkpoint that is in no claim, in a run with no labels. */
+  /** A checkpoint that is in no snapshot. Beside labels, one process alone may have such checkpoints for its own ends. */
   readonly unclaimed: string | undefined;
   /** Why the consistent ones show no progress, if they do not. */
   readonly stalled: string | undefined;
@@ -123,8 +123,15 @@ export function snapshotsOf(trace: Trace, claims: readonly ClaimResult[], ofLabe
         : midRun === undefined && size === 1 && claims.filter(({ name }) => ofLabels.has(name)).length > 1
           ? `all ${claims.length} record the same state`
           : undefined;
-  const claimed = filledBy(() => true);
-  const unclaimed = byPlace ? taken.flat().find((c) => !claimed.has(placeOf(c))) : undefined;
+  const claimed = new Set(
+    claims.flatMap((claim) =>
+      membersOf(claim)
+        .filter((c) => c >= 0)
+        .map(placeOf),
+    ),
+  );
+  const strays = taken.flatMap((own) => own.find((c) => !claimed.has(placeOf(c))) ?? []);
+  const unclaimed = byPlace || (strays.length > 1 && claims.length > 0 && !trace.snapshots) ? strays[0] : undefined;
   return {
     size,
     count: (test) => size - Math.max(...rows.map((row) => [...row].filter((slot) => !filledBy(test).has(slot)).length)),

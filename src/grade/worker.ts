@@ -97,7 +97,7 @@ async function scoreOf(
     return { ...(await scoreBy(rubric, marking)), readings: marking.readings };
   }
   const runs: AuditedRun[] = [];
-  for (const run of runsIn(files, reading, note, doubt)) runs.push(await auditRun(run, rules, checks, workload));
+  for (const run of runsIn(files, reading, note, doubt)) runs.push(await auditRun(run, rules, checks, workload, doubt));
   const together = await scoreBy(rubric, markProtocol(runs));
   if (runs.length === 1 || !rubric.some(({ shipped }) => shipped)) return together;
 

@@ -108,7 +108,8 @@ export class StateJudge {
     this.snapshots.push(snapshot);
     // A recovery line or a live state is no snapshot that the processes recorded channels for.
     const isSaved = members.every(({ index, id }) => index > 0 && !id.endsWith(":end"));
-    if (isRecorded && isSaved && result.channelState === undefined) {
+    // A claim's own list being right does not excuse what the processes recorded.
+    if (isRecorded && isSaved && result.channelState !== false && result.channelState !== null) {
       const canCompare = result.holds && (inTransit ?? counted) !== undefined;
       const found = canCompare
         ? judgeChannels(whole, snapshot, { ...this.tools, named: (each) => scene?.named(each) ?? [] })
@@ -116,7 +117,7 @@ export class StateJudge {
       result =
         typeof found === "object"
           ? { ...failing(result, found), channelState: false }
-          : { ...result, channelState: found || null };
+          : { ...result, channelState: found || (result.channelState ?? null) };
     }
     const found = result.holds === false ? false : this.ledger?.judge(members);
     this.checkedValues ||= Boolean(found);

@@ -1,7 +1,7 @@
 import type { Question } from "../../rules/rubric.js";
 import { NONE } from "../../trace/model.js";
 import { naturalOrder } from "../../trace/names.js";
-import { type Item, itemName, itemsIn } from "./groups.js";
+import { type Item, itemName, itemsIn, sizeOf } from "./groups.js";
 import { excerpt, isBareHeading, type Passage } from "./sections.js";
 import type { Spellings } from "./spelling.js";
 import { withoutColumns } from "./tables.js";
@@ -34,6 +34,11 @@ function rowsOf(passages: readonly Passage[], question: Question, spellings: Spe
   for (const passage of withoutColumns(passages, spellings)) {
     const { tokens, problem } = tokenizer.read(passage);
     if (problem) complain(passage, problem);
+    const columns = /\d/.test(passage.text)
+      ? []
+      : passage.text.split(/[|\t]/).filter((cell) => /checkpoint|useless|recovery/i.test(cell));
+    if (columns.length > 1 && sizeOf(question, 2) === 1)
+      complain(passage, "it is not clear which column holds the answer");
     const last = rows.at(-1)?.tokens ?? [];
     if (/\([^()]*[cn][^()]*$/.test(shapeOf(last.slice(-100)))) for (const token of tokens) last.push(token);
     else rows.push({ passage, tokens });

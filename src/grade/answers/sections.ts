@@ -112,6 +112,10 @@ export function sectionsOf(texts: readonly Text[], asked: readonly Question[], d
       const isHeader = HEADER.test(text) ? text.length < 100 : !named && !question && TITLE.test(text);
       if (!started && isHeader && !TELLING.test(text)) continue;
 
+      const above = question && answers.get(question)?.at(-1);
+      if (number && text === "" && !line.isQuestion && above?.text.trimEnd().endsWith(","))
+        doubt(`${place}: "${number}." may be a question's number, or the end of the list above`);
+
       // "The line is ..." under "recovery line" starts no other question, but "Lines:" may.
       const isVague = !byNumber && named?.startsWith("consistent") && !words.includes("consistent");
       if (isVague && question && question !== named && wordsOf(question).some((word) => words.includes(word))) {

@@ -26,6 +26,23 @@ const SIGNS = [
 ] as const;
 const WITHIN_LISTS = /^(is|are|process|checkpoint)$/i;
 
+/** Harmless words that can still relate one thing to another: `O`f, `F`ollowing, `I`s, `A`nd, and the `L`abels of a list. */
+const ROLES = [
+  ["O", /^<(of|in|on|for)>$/],
+  ["F", /^<following>$/],
+  ["I", /^<(is|are)>$/],
+  ["A", /^<and>$/],
+  ["L", /^<(process|checkpoint)>$/],
+] as const;
+
+/** An answer is words, then entries, then words. In any other order, an entry may be there to describe another. */
+const RELATIONS = [
+  [/^[^c]*O[^:Ipc|]*c/, "this checkpoint may only be mentioned, and not be an entry"],
+  [/^[^c]*c[^_IOF]*([_OF]|(?<=[c)])I).*c/, "words stand between the entries"],
+  [/^[^cn]*[cn].*F|F[^:IO]*[cn]/, '"following" is understood only before a colon'],
+  [/A[_LOI]+[;,]?$/, 'what comes after "and" is no entry'],
+] as const;
+
 /** Cuts the passages of one answer into tokens. This is the closed vocabulary: all else is unclear. */
 export class Tokenizer {
   private readonly pattern: RegExp;
@@ -50,6 +67,8 @@ export class Tokenizer {
   read({ text, heads }: Passage): { tokens: Token[]; problem?: string } {
     const tokens: Token[] = [];
     let previous = "";
+    /** The passage as the kinds of its tokens, with its harmless words between them in angle brackets. */
+    let outline = "";
     const isAfterthought = this.hasItems && !heads;
     for (const match of text.matchAll(this.pattern)) {
       const [written] = match;
@@ -60,8 +79,12 @@ export class Tokenizer {
       if (token) tokens.push(token);
       this.hasItems ||= token?.kind === "c" || token?.kind === "n" || token?.kind === "0";
       previous = written;
+      outline += token && written.toLowerCase() !== "and" ? token.kind : `<${written.toLowerCase()}>`;
     }
-    return { tokens };
+    const [opens, closes] = [/<(?!-)/g, /(?<!-)>/g].map((sign) => text.match(sign)?.length ?? 0);
+    if (opens !== closes) return { tokens, problem: `"${opens > closes ? "<" : ">"}" is not understood` };
+    const shapes = outline.replace(/<[^>]*>/g, (word) => ROLES.find(([, words]) => words.test(word))?.[0] ?? "_");
+    return { tokens, problem: RELATIONS.find(([pattern]) => pattern.test(shapes))?.[1] };
   }
 
   /** Nothing for a harmless word, and the reason for one that is not understood. */

@@ -2,6 +2,7 @@ import { lstatSync } from "node:fs";
 import { extname } from "node:path";
 import { naturalOrder } from "../../trace/names.js";
 import type { HandIn, Part } from "./hand-in.js";
+import { wordsOf } from "./names.js";
 
 const VERSION =
   /\((\d+)\)|(?<![a-z])(?:v|version|attempt|resubmission)[ _-]?(\d+)|(\d{4}-\d\d-\d\d(?:[T _-][\d:.-]*\d)?)/i;
@@ -28,7 +29,12 @@ export function latestOf(all: readonly HandIn[]): HandIn {
   const kinds = new Set(kept.map(({ name }) => extname(name)));
   // A new trace beside old claims may be a part of a resubmission only.
   const isWhole = timed || left.every(({ name }) => kinds.has(extname(name)));
-  if (!isOne || !isWhole)
+  // `final` may be later than `v2`, but a name that the mark was only added to is not.
+  const unmarked = (name: string): string => wordsOf(name.replace(VERSION, "")).join();
+  const isMarked =
+    timed ||
+    left.every((each) => versionOf(each) !== "" || kept.some(({ name }) => unmarked(name) === unmarked(each.name)));
+  if (!isOne || !isWhole || !isMarked)
     doubts.push(`it is not clear which work is the latest: ${graded} was graded, and not ${others}`);
   else if (left.length > 0) notes.push(`the latest submission was graded: ${graded}, and not ${others}`);
   return { ...kept[0], parts: kept.flatMap(({ parts }) => parts), notes, doubts };

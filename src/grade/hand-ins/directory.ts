@@ -78,7 +78,8 @@ export class Directory<Student extends Person> {
         if (found.length > 0) reached = end;
       }
     }
-    if (students.size > 0) return { students: [...students] };
+    if (students.size > 0)
+      return { students: [...students], partly: [...students].some((each) => halvesName(stemOf(file), each)) };
     return { students: this.students.filter((each) => sharesName({ name: stemOf(file) }, each)), partly: true };
   }
 
@@ -89,6 +90,15 @@ export class Directory<Student extends Person> {
     );
     return [...new Set(fitting.map(({ student }) => student))];
   }
+}
+
+/** Where hyphens do not part all the words, `Two-Three` is one name, of which a student called Two has only half. */
+function halvesName(stem: string, { name }: Person): boolean {
+  const own = new Set(wordsOf(name));
+  const doubles = /[ _]/.test(stem)
+    ? stem.split(/[ _,]+/).filter((word) => /^\p{L}+(-\p{L}+)+$/u.test(word.normalize()))
+    : [];
+  return doubles.some((word) => new Set(wordsOf(word).map((half) => own.has(half))).size === 2);
 }
 
 /** One name is the other without some of its words, as when a middle name is left out. Two words must be left. */

@@ -36,7 +36,12 @@ export const gradescope: Layout = (items) => {
     if (people.length === 0) return [handIn];
     return people.map((by) => ({ ...handIn, name: people.length > 1 ? `${name} (${by.name})` : name, by, time }));
   });
-  return { handIns, others: items.filter((item) => item !== metadata && !records.has(item.name)) };
+  const unlisted = items.filter(({ name }) => /^submission_\d+$/.test(name) && !records.has(name));
+  const doubts = ["Gradescope's list does not say whose this is"];
+  return {
+    handIns: [...handIns, ...unlisted.map((item) => ({ ...plainHandIn(item), doubts }))],
+    others: items.filter((item) => item !== metadata && !records.has(item.name) && !unlisted.includes(item)),
+  };
 };
 
 function recordsIn(text: string): Map<string, unknown> {

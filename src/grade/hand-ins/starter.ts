@@ -8,11 +8,17 @@ import { PastLimit } from "./zip.js";
 
 const MOST_MEGABYTES = 1000;
 
-/** The same for a file whose line endings Git or an editor has changed. */
+/** The same for a file whose line endings or blank lines Git or an editor has changed. */
 export function contentDigest(content: Buffer): string {
-  const text = content.toString("latin1").replace(/\r\n?/g, "\n");
+  const text = content.toString("latin1").replace(/^\xef\xbb\xbf/, "");
   return createHash("sha256")
-    .update(text.endsWith("\n") ? text : `${text}\n`, "latin1")
+    .update(
+      text
+        .split(/[\r\n]/)
+        .flatMap((line) => line.trimEnd() || [])
+        .join("\n"),
+      "latin1",
+    )
     .digest("base64");
 }
 

@@ -83,10 +83,10 @@ export function entriesFor(handIns: readonly HandIn[], { roster, exercises, subm
       for (const each of group) if (!own.includes(each)) unplaced(each.handIn, students, shared);
       const latest = latestOf(own.map(({ handIn }) => handIn));
       const { trace, ...listed } = students[0];
-      // The download's own ids are those that this assignment's import needs.
+      // Canvas has one id for a student, and Moodle another for each assignment.
       const student = {
         ...listed,
-        canvasId: latest.by?.canvasId ?? listed.canvasId,
+        canvasId: listed.canvasId ?? latest.by?.canvasId,
         moodleId: latest.by?.moodleId ?? listed.moodleId,
         email: listed.email ?? latest.by?.email,
       };

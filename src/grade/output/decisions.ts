@@ -56,12 +56,16 @@ export function parseDecisions(text: string, most: number, problems: Problems): 
   return decisions;
 }
 
-const isFor = ({ submission }: Decision, { grade }: Graded): boolean =>
-  submission.normalize() ===
-  grade.submission
+/** A spreadsheet saves the name `002` as `2`, and then the version tells whose row it is. */
+function isFor({ submission, version }: Decision, result: Graded): boolean {
+  const own = result.grade.submission
     .replace(/\p{Cc}+/gu, " ")
     .trim()
     .normalize();
+  return (
+    submission.normalize() === own || (own.replace(/^0+(?=\d+$)/, "") === submission && version === versionOf(result))
+  );
+}
 
 /** A decision holds only for the hand-in that it was made on. */
 export function decided(result: Graded, decisions: readonly Decision[]): Graded {
