@@ -260,3 +260,8 @@ describe("students", () => {
     });
   });
 });
+
+test.each(["sep=,", "Class list,,\n,,"])("a roster may have %j above its headings", async (title) => {
+  const people = await readRoster(fileWith(`${title}\nName,Email,Section\n" One, Student ",one@example.org,A\n`));
+  expect(people).toMatchObject([{ name: "One, Student", email: "one@example.org" }]);
+});

@@ -28,3 +28,18 @@ test("a batch that it began resumes, and merges with a new shard", () => {
   for (const run of readFileSync(join(RELEASED, "batch/runs.jsonl"), "utf8").trim().split("\n"))
     expect(merged).toContain(run);
 });
+
+test("a rubric that it shipped still grades, with its own points for markers", () => {
+  const log = readFileSync(join(ROOT, "samples/audit/snapshot.good.jsonl"), "utf8");
+  const folder = scratch({ whole: log, unlisted: log.replace(/.*"claim".*/, "") });
+  const { grades } = cutline([
+    "grade",
+    folder,
+    "--rubric",
+    join(RELEASED, "rubric.json"),
+    "--out",
+    scratch(),
+    "--json",
+  ]).json();
+  expect(grades.map(({ score, status }) => `${score} ${status}`)).toEqual(["60 graded", "100 graded"]);
+});

@@ -60,7 +60,7 @@ function namesIn(parsed: readonly Parsed[]): Set<string> {
         if (TO.test(lead) || FROM.test(lead) || tokens[i + 1]?.text === "->") peers.add(word);
         if (lead === "" || SELF.test(lead)) openers.add(word);
       }
-      // In `to node alice`, the name follows `to` all the same.
+      // In `to node east`, the name follows `to` all the same.
       if (!(SELF.test(word) && (TO.test(lead) || FROM.test(lead))) && (kind === "name" || kind === "mark")) lead = word;
     }
   }

@@ -18,6 +18,7 @@ const COLUMNS = {
   id: ["id"],
 } as const;
 const HEADINGS = new Set<string>(Object.values(COLUMNS).flat());
+const DELIMITERS = [",", ";", "\t"];
 
 const headingOf = (cell: string): string => cell.toLowerCase().replace(/[^a-z\d]/g, "");
 
@@ -25,12 +26,16 @@ const headingOf = (cell: string): string => cell.toLowerCase().replace(/[^a-z\d]
 export async function readRoster(path: string, warn: (problem: Problem) => void = () => {}): Promise<Person[]> {
   const file = displayName(path);
   const text = decodeText(await readWhole(path, 20), new Problems(file, warn)).normalize();
-  const lines = text.split(/\r\n?|\n/).filter((line) => !isSkipped(trim(line)));
-  const headings = (delimiter: string): number =>
-    (lines[0] ?? "").split(delimiter).filter((cell) => HEADINGS.has(headingOf(cell))).length;
-  const [delimiter] = [",", ";", "\t"].sort((a, b) => headings(b) - headings(a));
+  const all = text.split(/\r\n?|\n/).filter((line) => !isSkipped(trim(line)));
+  const headings = (line: string, delimiter: string): number =>
+    line.split(delimiter).filter((cell) => HEADINGS.has(headingOf(cell))).length;
+  // Titles may stand above the headings.
+  const top = all.slice(0, 10).findIndex((line) => DELIMITERS.some((each) => headings(line, each) > 1));
+  const lines = all.slice(Math.max(0, top));
+  const [first = ""] = lines;
+  const [delimiter] = DELIMITERS.toSorted((a, b) => headings(first, b) - headings(first, a));
   // In "One, Student" a word of a name could be a heading.
-  const isTable = headings(delimiter) > (/^[^,]+, [^,]+$/.test(lines[0] ?? "") ? 1 : 0);
+  const isTable = headings(first, delimiter) > (/^[^,]+, [^,]+$/.test(first) ? 1 : 0);
   let people: Person[];
   try {
     people = isTable
@@ -57,7 +62,7 @@ function peopleIn([header, ...rows]: readonly string[][]): Person[] {
   const isCanvas = headings.includes("section") && /^(student|lastname,firstname),id\b/.test(headings.join());
   return rows.flatMap((row) => {
     const cell = (key: keyof typeof COLUMNS): string | undefined =>
-      COLUMNS[key].map((heading) => row[headings.indexOf(heading)]).find(Boolean);
+      COLUMNS[key].map((heading) => row[headings.indexOf(heading)]?.trim()).find(Boolean);
     // Canvas has rows for the points possible and for its own test student.
     if (isCanvas && (!cell("id") || (cell("name") === "Student, Test" && !cell("number")))) return [];
     const [identifier, email, login] = [cell("identifier"), cell("email"), cell("login")];
