@@ -1,9 +1,25 @@
 import { mayBeChannel } from "./channels.js";
 import { checkpointGroups, savingFit } from "./checkpoints.js";
 import { Cast, Spellings } from "./processes.js";
-import { addChannels, addLabelling, type Draft, headingsIn, valuesIn } from "./reading.js";
+import { addChannels, addLabelling, type Draft, valuesIn } from "./reading.js";
 import { countOf, freeFields, type Guess, isNumber, type Template, valuesOf } from "./template.js";
-import { FINISHED, LABEL, PROTOCOL, SELF } from "./words.js";
+import { CHANNEL, FINISHED, LABEL, PROTOCOL, SELF, STATE } from "./words.js";
+
+/** A line that is only a snapshot's name, with its lines below it. */
+function headingsIn(templates: readonly Template[]): Guess[] {
+  return templates.flatMap((template) => {
+    const [label, other] = freeFields(template).filter((i) => valuesOf(template, i).every((value) => /\d/.test(value)));
+    const isBare =
+      !template.keyed &&
+      STATE.test(template.words) &&
+      !CHANNEL.test(template.words) &&
+      other === undefined &&
+      !/\b(end|complet|done|finish)/.test(template.words);
+    return isBare && (label === undefined || new Set(valuesOf(template, label)).size === template.rows.length)
+      ? { template, role: "snapshot", groups: { label } }
+      : [];
+  });
+}
 
 /** The reading of a log that has only what its snapshots hold. Undefined if it does not have that either. */
 export function readSnapshotsAlone(templates: readonly Template[]): Draft | undefined {

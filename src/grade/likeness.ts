@@ -6,6 +6,7 @@ import { keyText } from "./answers/key.js";
 import { markAnswers } from "./answers/mark.js";
 import { readSheet } from "./answers/sheet.js";
 import type { Exercises } from "./exercise.js";
+import { groupsOf } from "./hand-ins/layout.js";
 import type { Reading } from "./marking.js";
 import type { Graded } from "./result.js";
 
@@ -17,10 +18,8 @@ export interface Likeness {
 }
 
 export function identicalIn(results: readonly Graded[]): Likeness[] {
-  const groups = new Map<string, string[]>();
-  for (const { version, grade } of results)
-    if (version !== undefined && !groups.get(version)?.push(grade.submission)) groups.set(version, [grade.submission]);
-  return [...groups.values()]
+  return groupsOf(results, (result) => result.version ?? result)
+    .map((group) => group.map(({ grade }) => grade.submission))
     .filter(({ length }) => length > 1)
     .map((submissions) => ({ kind: "identical", submissions, text: "The files have the same contents." }));
 }

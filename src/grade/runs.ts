@@ -5,6 +5,7 @@ import { formatOfMapping } from "../formats/files/detect.js";
 import { mappingOf, type ParseOptions, parseTrace } from "../formats/read.js";
 import type { Trace } from "../trace/model.js";
 import { describeProblem, InputError, type Problem, Problems } from "../trace/problems.js";
+import { groupsOf } from "./hand-ins/layout.js";
 import { Ungradable } from "./marking.js";
 import type { SubmittedFile } from "./submission.js";
 
@@ -44,12 +45,6 @@ interface Attempt {
 }
 
 const stemOf = ({ name }: SubmittedFile): string => name.replace(/\.[^./]*$/, "");
-
-function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return [...groups.values()];
-}
 
 /** Sorts a submission's files into runs. `doubt` hears of what is left out and may be a run or a claim. */
 export function runsIn(
@@ -95,7 +90,7 @@ export function runsIn(
   const found =
     usable.length === 0 && files.length === 1
       ? [read(files)]
-      : groupedBy(usable, ({ format }) => format).flatMap((same) => {
+      : groupsOf(usable, ({ format }) => format).flatMap((same) => {
           if (same[0].format === "vectors") return nodeFamilies(same).map((group) => read(group));
           const alone = same.map((file) => read([file]));
           const parts = same.filter((_, i) => !isWholeRun(alone[i]));
@@ -150,7 +145,7 @@ function runsOfParts(parts: readonly SubmittedFile[], read: (group: readonly Sub
     ({ name }: SubmittedFile): string =>
       name.match(/\d+/g)?.at(place) ?? "";
   for (const keyOf of [({ name }: SubmittedFile): string => posix.dirname(name), ...[0, 1, -2, -1].map(numberAt)]) {
-    const groups = groupedBy(parts, keyOf);
+    const groups = groupsOf(parts, keyOf);
     const attempts =
       groups.length > 1 && groups.every((group) => group.length > 1) ? groups.map((group) => read(group)) : [];
     if (attempts.some(isWholeRun)) return attempts;
@@ -167,11 +162,11 @@ function eachRunOf(attempt: Attempt, read: (run: string) => Attempt): Attempt[] 
 
 /** The files of one run differ only in the node's number. One without relatives, such as a configuration, is no node's. */
 function nodeFamilies(files: readonly SubmittedFile[]): (readonly SubmittedFile[])[] {
-  const byLastNumber = groupedBy(files, ({ name }) => name.replace(/\d+(\D*)$/, "#$1"));
+  const byLastNumber = groupsOf(files, ({ name }) => name.replace(/\d+(\D*)$/, "#$1"));
   const families = (
     byLastNumber.some((group) => group.length > 1)
       ? byLastNumber
-      : groupedBy(files, ({ name }) => name.replace(/\d+/g, "#"))
+      : groupsOf(files, ({ name }) => name.replace(/\d+/g, "#"))
   ).filter((group) => group.length > 1);
   return families.length === 0 ? [files] : families;
 }
