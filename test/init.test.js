@@ -87,3 +87,19 @@ describe.skipIf(lacks("python3"))("the sample bank", () => {
     );
   });
 });
+
+test("recorded messages that name no snapshot never fail a right run whose snapshots overlap", async () => {
+  const wording = { ...WORDINGS.compose, held: "added %a.00 to channel %q->%p" };
+  const outcomes = new Set();
+  for (let seed = 1; seed <= 20; seed++) {
+    const run = bank(randomFrom(seed), { snapshots: 2 + (seed % 5) });
+    // A program logs each as it arrives, and not when the channel closes.
+    const events = run.events.flatMap((event) => {
+      if (event.type !== "receive") return event.type === "channel" ? [] : event;
+      const holding = run.events.filter(({ held }) => held?.some(({ id }) => id === event.id));
+      return [event, ...holding.map(() => ({ ...event, type: "held" }))];
+    });
+    outcomes.add((await drafted(logsOf({ events }, wording))).outcome);
+  }
+  expect([...outcomes].sort()).toEqual(["pass", "undecided"]);
+});

@@ -5,7 +5,7 @@ import { type End, type Exchange, Pairing } from "./messages.js";
 import { Cast, Spellings } from "./processes.js";
 import { addChannels, addLabelling, type Draft, lacking, NO_CHECKPOINT, quoted, valuesIn } from "./reading.js";
 import { freeFields, type Guess, share, type Template, valuesOf } from "./template.js";
-import { isEverParted, lateReceives, ledgerSupport, type Step, timelinesOf } from "./timeline.js";
+import { haveOverlap, isEverParted, lateReceives, ledgerSupport, type Step, timelinesOf } from "./timeline.js";
 import { AMOUNT, BALANCE, CHANNEL, CRASHING, LABEL, RECEIVING, RESTORING, SENDING, STARTING, STATE } from "./words.js";
 
 /** The reading of a log with sends and receives. Undefined if none pair up. */
@@ -75,6 +75,17 @@ export function readEvents(templates: readonly Template[]): Draft | undefined {
     (each) => !rivals.some(({ template }) => template === each) && tellsOfSnapshot(each, known),
   );
   addChannels(draft, [...new Set([...rest().filter(mayBeChannel), ...ofReceives, ...ofSnapshots])], checkpoints, known);
+  const unlabelled = draft.guesses.find(
+    ({ role, groups, template }) =>
+      role === "channel" && groups.label === undefined && template.fields.every(({ kind }) => kind !== "list"),
+  );
+  if (
+    unlabelled &&
+    haveOverlap(timelinesOf([...ends, ...checkpoints], cast), ({ guess, row }) => pairing.keyOf(guess as End, row))
+  )
+    draft.unsure.push(
+      `lines like ${quoted(unlabelled.template)} name no snapshot and are taken for the latest, although snapshots overlap`,
+    );
   addRivals(draft, rivals, echoes, pairing, cast);
   addLabelling(draft, checkpoints, cast);
   addIncidents(draft, rest(), known);

@@ -91,3 +91,25 @@ export function lateReceives(
   }
   return { names, amounts };
 }
+
+/** Whether a message is in transit in a snapshot that is not its receiver's latest. */
+export function haveOverlap(timelines: readonly (readonly Step[])[], keyOf: (step: Step) => string): boolean {
+  // For each end of a message, the snapshots that its process has saved by then.
+  const ends = { send: new Map<string, string[][]>(), receive: new Map<string, string[][]>() };
+  for (const steps of timelines) {
+    let taken: string[] = [];
+    for (const step of steps) {
+      const { role, groups } = step.guess;
+      if (role === "checkpoint") taken = [...taken, step.row.values[groups.label ?? -1] ?? `${taken.length}`];
+      else if ((role === "send" || role === "receive") && !ends[role].get(keyOf(step))?.push(taken))
+        ends[role].set(keyOf(step), [taken]);
+    }
+  }
+  return [...ends.receive].some(([key, receives]) =>
+    receives.some((taken, k) => {
+      const sent = ends.send.get(key)?.[k];
+      const before = new Set(sent);
+      return sent !== undefined && taken.slice(0, -1).some((label) => !before.has(label));
+    }),
+  );
+}
