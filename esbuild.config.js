@@ -40,8 +40,8 @@ const [command, page, form] = await Promise.all([
   build({
     ...forNode,
     entryPoints: { main: "src/cli/main.ts", worker: "src/batch/worker.ts", grader: "src/grade/worker.ts" },
-    // It starts its threads from files of its own.
-    external: ["piscina"],
+    // These load files of their own: a thread's code, and WebAssembly.
+    external: ["piscina", "highs"],
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { packageVersion } from "../io/package-files.js";
 import { describeProblem, InputError } from "../trace/problems.js";
+import { adviseCommand } from "./commands/advise.js";
 import { analyzeCommand } from "./commands/analyze.js";
 import { auditCommand } from "./commands/audit.js";
 import { batchCommand, mergeCommand } from "./commands/batch.js";
@@ -15,6 +16,7 @@ import { initCommand } from "./commands/init.js";
 import { linesCommand } from "./commands/lines.js";
 import { pairsCommand } from "./commands/pairs.js";
 import { pointsCommand } from "./commands/points.js";
+import { recordCommand } from "./commands/record.js";
 import { recoverCommand } from "./commands/recover.js";
 import { protocolsCommand, simulateCommand } from "./commands/simulate.js";
 import { watchCommand } from "./commands/watch.js";
@@ -23,10 +25,12 @@ import { clearProgress, EXIT, tell } from "./terminal.js";
 const COMMANDS = [
   analyzeCommand,
   initCommand,
+  recordCommand,
   auditCommand,
   watchCommand,
   checkCommand,
   recoverCommand,
+  adviseCommand,
   pointsCommand,
   pairsCommand,
   linesCommand,

@@ -9,6 +9,7 @@ import { unzipped } from "./files/gzip.js";
 import type { InputFile } from "./files/input-file.js";
 import { Intake } from "./intake.js";
 import { LogReader } from "./log/reader.js";
+import { recordedReader } from "./mpi/recorded/reader.js";
 import { stateless } from "./patterns/compile.js";
 import { LABELLINGS, type Mapping, type MappingOptions, readMapping, withOptions } from "./patterns/mapping.js";
 import type { FormatReader, Sink } from "./reader.js";
@@ -70,7 +71,7 @@ export function requireApplicable(format: Format, { patterns, keys }: Mapping, o
   };
   misplaced(keys, "keys: in a mapping", "jsonl", "csv");
   misplaced(patterns.pattern[0], "--pattern", "shiviz", "vectors", "regex");
-  misplaced(keys ? undefined : patterns.checkpoint[0], "--checkpoint-pattern", "shiviz", "regex");
+  misplaced(keys ? undefined : patterns.checkpoint[0], "--checkpoint-pattern", "shiviz", "regex", "mpi");
   for (const kind of ["start", "channel", "crash", "restore"] as const)
     misplaced(keys ? undefined : patterns[kind][0], `${kind}: in a mapping`, "regex");
   misplaced(patterns.snapshot[0], "snapshot: in a mapping", "regex");
@@ -83,6 +84,7 @@ function readerFor(format: Format, intake: Intake, mapping: Mapping, options: Tr
   requireApplicable(format, mapping, options);
   if (format === "shiviz")
     return shivizReader(intake, mapping, options.run, options.control && stateless(options.control));
+  if (format === "mpi") return recordedReader(intake, mapping);
   if (format === "vectors") return vectorsReader(intake, mapping, options.run);
   return format === "text" ? new TextReader(intake) : new LogReader(intake, format, mapping);
 }

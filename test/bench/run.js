@@ -1,9 +1,12 @@
 // npm run bench [-- PART...]
 import { cpus } from "node:os";
+import { advice } from "./advice.js";
 import { counting, coverage } from "./counting.js";
 import { grading } from "./grading.js";
 import { init, live, logs, places } from "./logs.js";
+import { otf2 } from "./otf2.js";
 import { page } from "./page.js";
+import { record } from "./record.js";
 import { experiment, large, pairs, start } from "./speed.js";
 import { hunts, testbed } from "./testbed.js";
 
@@ -18,6 +21,9 @@ const PARTS = {
   places,
   init,
   live,
+  record,
+  otf2,
+  advice,
   grading,
   experiment,
   testbed,

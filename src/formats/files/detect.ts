@@ -7,7 +7,7 @@ import { CLOCK, clockOn } from "../shiviz/clocks.js";
 import { hasEntries } from "../text/entry.js";
 import { announcementIn, vectorOn } from "../vectors/lines.js";
 
-export const FORMATS = ["text", "jsonl", "csv", "shiviz", "vectors", "regex"] as const;
+export const FORMATS = ["text", "jsonl", "csv", "shiviz", "vectors", "regex", "mpi"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** How much of a file is looked at. */
@@ -32,6 +32,7 @@ const holdsRecord = (line: string): boolean => /"type\\?"\s*:\s*\\?"(send|rec(v|
 
 /** By content alone. Undefined if nothing in the start of the file looks like any format. */
 export function detectFormat(head: string): Format | undefined {
+  if (/^\s*cutline-mpi \d/.test(head)) return "mpi";
   const all = head.split(/\r\n?|\n/, HEAD_LINES).map((line) => unwrapped(line.slice(0, 4000)));
   const bodies = all.map(({ body }) => trim(body));
   const lines = bodies.filter((line) => !isSkipped(line));
