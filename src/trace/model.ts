@@ -1,5 +1,6 @@
 import type { Check, Claim, Snapshot } from "./claims.js";
 import type { Conserved, Contents } from "./contents.js";
+import type { Mpi } from "./mpi.js";
 import type { Provenance } from "./provenance.js";
 
 // Event kinds are bits, so that a search picks the edges it follows with one mask.
@@ -47,6 +48,8 @@ export interface Run {
   readonly timed: boolean;
   /** `inferred` from vector clocks, some may be missing. With `none`, they only stand for what each process has seen. */
   readonly messages: "logged" | "inferred" | "none";
+  /** @internal */
+  readonly mpi?: Mpi;
 }
 
 export interface CheckpointSource {
