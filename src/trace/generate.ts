@@ -168,7 +168,10 @@ function runOf({ processes, messages }: FullShape, { to, sent, arrived }: Traffi
 }
 
 function schemeFor(name: string, seed: number): Scheme {
-  if (!/^random\b/i.test(name)) return schemeNamed(name);
+  if (!/^random\b/i.test(name)) {
+    const scheme = schemeNamed(name);
+    return (run) => scheme(run, seed);
+  }
   const gap = Number(name.slice("random:".length));
   if (!(gap >= 1 && gap <= 1e9))
     throw new InputError(`the scheme ${quote(name)} needs a mean gap from 1 to 1e9, such as random:100`);

@@ -43,14 +43,18 @@ export function requireRoomFor(checkpoints: number, source: string): void {
   }
 }
 
-/** Places rising times. One that ties with events stands before the first send of that instant, or else after them. */
+/**
+ * Places rising times. One that ties with events stands before the first send of that instant, or else after them.
+ * One that falls within an entry, such as an MPI call, is put off until that is over.
+ */
 export function atTimes(run: Run, timesOf: (process: number) => Iterable<number>): Placement {
   return (p, take) => {
     const end = run.firstEvent[p + 1];
     let e = run.firstEvent[p];
     for (const time of timesOf(p)) {
       while (e < end && (run.time[e] < time || (run.time[e] === time && run.kind[e] !== SEND))) e++;
-      take(e, time);
+      while (e < end && e < run.sameEntry.length && run.sameEntry[e] === 1) e++;
+      take(e, e > run.firstEvent[p] ? Math.max(time, run.time[e - 1]) : time);
     }
   };
 }
