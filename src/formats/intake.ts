@@ -42,6 +42,10 @@ export class Intake {
     this.problems = new Problems(name, options.onWarning);
   }
 
+  get keepsText(): boolean {
+    return this.options.keepText !== false;
+  }
+
   /** Takes the file's bytes in any encoding, and hands on UTF-8. @internal */
   decoded({ name }: LogFile, sink: Sink<Buffer>): Sink {
     const decoder = new Decoder(new Problems(name, this.options.onWarning));
@@ -60,7 +64,7 @@ export class Intake {
     const cleaner = new LineCleaner(file, (line) => sink.line(line));
     let current = 0;
     const split = byLine((line, message) => problems.fatal(placeAt({ file, line }), message), {
-      block: this.options.keepText === false ? undefined : (...block) => file.shelf.put(...block),
+      block: this.keepsText ? (...block) => file.shelf.put(...block) : undefined,
       line(bytes, from, to, line, whole) {
         if (sink.plain?.(bytes, from, to, line)) return;
         current = line;

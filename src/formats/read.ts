@@ -2,13 +2,14 @@ import type { Trace } from "../trace/model.js";
 import { InputError, Problems, quote, suggest } from "../trace/problems.js";
 import { schemeNamed } from "../trace/schemes.js";
 import { type AssemblyOptions, assemble, bytesOf, type Companions, type NamedContent } from "./assemble.js";
-import { type Candidate, chooseFiles } from "./files/choose.js";
+import { chooseFiles } from "./files/choose.js";
 import { decodeText } from "./files/decode.js";
 import { FORMATS, type Format } from "./files/detect.js";
 import { unzipped } from "./files/gzip.js";
-import type { InputFile } from "./files/input-file.js";
+import type { Candidate, InputFile } from "./files/input-file.js";
 import { Intake } from "./intake.js";
 import { LogReader } from "./log/reader.js";
+import { otf2Reader } from "./mpi/otf2/reader.js";
 import { recordedReader } from "./mpi/recorded/reader.js";
 import { stateless } from "./patterns/compile.js";
 import { LABELLINGS, type Mapping, type MappingOptions, readMapping, withOptions } from "./patterns/mapping.js";
@@ -71,7 +72,7 @@ export function requireApplicable(format: Format, { patterns, keys }: Mapping, o
   };
   misplaced(keys, "keys: in a mapping", "jsonl", "csv");
   misplaced(patterns.pattern[0], "--pattern", "shiviz", "vectors", "regex");
-  misplaced(keys ? undefined : patterns.checkpoint[0], "--checkpoint-pattern", "shiviz", "regex", "mpi");
+  misplaced(keys ? undefined : patterns.checkpoint[0], "--checkpoint-pattern", "shiviz", "regex", "mpi", "otf2");
   for (const kind of ["start", "channel", "crash", "restore"] as const)
     misplaced(keys ? undefined : patterns[kind][0], `${kind}: in a mapping`, "regex");
   misplaced(patterns.snapshot[0], "snapshot: in a mapping", "regex");
@@ -85,6 +86,7 @@ function readerFor(format: Format, intake: Intake, mapping: Mapping, options: Tr
   if (format === "shiviz")
     return shivizReader(intake, mapping, options.run, options.control && stateless(options.control));
   if (format === "mpi") return recordedReader(intake, mapping);
+  if (format === "otf2") return otf2Reader(intake, mapping);
   if (format === "vectors") return vectorsReader(intake, mapping, options.run);
   return format === "text" ? new TextReader(intake) : new LogReader(intake, format, mapping);
 }

@@ -1,5 +1,6 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
+import { isAnchorName } from "../formats/files/archive.js";
 import { naturalOrder } from "../trace/names.js";
 import { fileError, statOf } from "./files.js";
 
@@ -28,4 +29,23 @@ export function filesUnder(
   } catch (error) {
     throw fileError(folder, "read it", error);
   }
+}
+
+/** A folder may let a file be read without letting itself be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** The files that go with the anchor file of an OTF2 archive, as far as they exist. Any other file has none. */
+export function archiveParts(path: string): string[] {
+  if (!isAnchorName(path)) return [];
+  const stem = path.slice(0, -".otf2".length);
+  const names = namesIn(stem).filter((name) => /^\d+\.(evt|def)$/.test(name));
+  return [`${stem}.def`, ...names.sort(naturalOrder).map((name) => `${stem}/${name}`)].filter((part) =>
+    statOf(part)?.isFile(),
+  );
 }

@@ -2,18 +2,18 @@ import { basename, dirname, join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { piecesOf } from "../audit/live/stream.js";
 import { type Piece, requireLineByLine, type Watcher } from "../audit/live/watcher.js";
-import { type Candidate, chooseFiles, formatOfFile } from "../formats/files/choose.js";
+import { chooseFiles, formatOfFile } from "../formats/files/choose.js";
 import type { Format } from "../formats/files/detect.js";
 import { isGzip } from "../formats/files/gzip.js";
-import { InputFile } from "../formats/files/input-file.js";
+import { type Candidate, InputFile } from "../formats/files/input-file.js";
 import { partsOf, processesOf } from "../formats/files/rotation.js";
 import type { Mapping } from "../formats/patterns/mapping.js";
 import { InputError } from "../trace/problems.js";
 import { chunksOf, displayName, STANDARD_INPUT, statOf } from "./files.js";
+import { namesIn } from "./folders.js";
 import {
   gunzipped,
   isClaimsFile,
-  namesIn,
   peek,
   type ReadOptions,
   type Source,

@@ -1,6 +1,8 @@
 import { draftOf } from "../draft/draft.js";
 import { Sample } from "../draft/sample.js";
+import { isAnchor } from "../formats/files/archive.js";
 import { chooseFiles } from "../formats/files/choose.js";
+import { isRecorded } from "../formats/files/detect.js";
 import { Intake } from "../formats/intake.js";
 import { withOptions } from "../formats/patterns/mapping.js";
 import { InputError } from "../trace/problems.js";
@@ -19,6 +21,12 @@ export async function draftMapping(
     withoutCompanions(sourcesOf(paths), {}).filter((each) => !isClaimsFile(each)),
     onProgress,
   );
+  const whole = candidates.find((each) => isAnchor(each) || isRecorded(each.head));
+  if (whole)
+    intake.problems.fatal(
+      { file: whole.name },
+      `this is ${isAnchor(whole) ? "an OTF2 archive" : "a recorded MPI run"}, which audit reads without a mapping`,
+    );
   const { files } = chooseFiles(candidates, "regex", withOptions({}), intake);
   const sample = new Sample(new Set([...files.values()].map(({ log }) => log)).size);
   for (const [candidate, file] of files) await pour(candidate, intake.lines(file, sample));

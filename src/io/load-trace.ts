@@ -1,11 +1,10 @@
-import { readdirSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { NamedContent } from "../formats/assemble.js";
-import type { Candidate } from "../formats/files/choose.js";
 import { HEAD_BYTES } from "../formats/files/detect.js";
 import { gzipError, isGzip } from "../formats/files/gzip.js";
+import type { Candidate } from "../formats/files/input-file.js";
 import { partsOf, unzippedName } from "../formats/files/rotation.js";
 import type { Mapping } from "../formats/patterns/mapping.js";
 import { mappingOf, type TraceOptions, TraceReader } from "../formats/read.js";
@@ -15,7 +14,7 @@ import { InputError } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
 import type { Doubt } from "../trace/provenance.js";
 import { chunksOf, displayName, readWhole, STANDARD_INPUT, statOf } from "./files.js";
-import { filesUnder } from "./folders.js";
+import { archiveParts, filesUnder, namesIn } from "./folders.js";
 
 export interface ReadOptions extends TraceOptions {
   /** The path of a checkpoint file. Replaces the input's own checkpoints. */
@@ -40,7 +39,10 @@ export function sourcesOf(paths: readonly string[]): Source[] {
   return paths.flatMap((path): Source[] =>
     path !== STANDARD_INPUT && statOf(path)?.isDirectory()
       ? filesUnder(path).map((file) => ({ path: file, name: file, found: true }))
-      : [{ path, name: displayName(path) }],
+      : [
+          { path, name: displayName(path) },
+          ...archiveParts(path).map((part) => ({ path: part, name: part, found: true })),
+        ],
   );
 }
 
@@ -109,8 +111,9 @@ export async function opened(
   let [size, done] = [0, 0];
   for (const { path, name, found } of sources) {
     const [head, chunks] = await peek(path);
-    streams.set({ name, found, head }, chunks);
-    size += statOf(path)?.size ?? 0;
+    const own = statOf(path)?.size;
+    streams.set({ name, found, head, size: own }, chunks);
+    size += own ?? 0;
   }
   const counted = async function* (candidate: Candidate): AsyncGenerator<Uint8Array> {
     for await (const chunk of streams.get(candidate)?.() ?? []) {
@@ -170,15 +173,6 @@ export function unnamedParts(sources: readonly Source[]): Doubt[] {
       fix: "name the folder or all the parts, or move it away if it is another run's",
     } as const;
   });
-}
-
-/** A folder may let a file be read without letting itself be listed. */
-export function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }
 
 /** A file's first bytes, and a way to read it from its start. Only a pipe is kept open meanwhile. @internal */

@@ -166,7 +166,7 @@ export class Watcher {
           .toString()
           .replace(/[^\n]*$/, ""),
       );
-      if (shown === "text" || shown === "shiviz") requireLineByLine(shown, this.intake.problems);
+      if (shown === "text" || shown === "shiviz" || shown === "mpi") requireLineByLine(shown, this.intake.problems);
     }
     const sink = this.sinks.get(file) ?? reader.open(file);
     this.sinks.set(file, sink);
@@ -178,6 +178,11 @@ export class Watcher {
 
 export function requireLineByLine(format: Format, problems: Problems): "jsonl" | "csv" | "regex" {
   if (format === "jsonl" || format === "csv" || format === "regex") return format;
+  if (format === "mpi" || format === "otf2")
+    problems.fatal(
+      {},
+      `watch cannot follow ${format === "mpi" ? "a recorded MPI run" : "an OTF2 archive"}; use audit once the job has ended`,
+    );
   return problems.fatal(
     { line: 1, column: 1 },
     `watch reads an event log or a log with a mapping, and this is ${format}; use audit, or convert it --to jsonl`,

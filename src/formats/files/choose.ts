@@ -2,18 +2,12 @@ import { InputError, Problems } from "../../trace/problems.js";
 import type { Intake } from "../intake.js";
 import { groupsIn } from "../patterns/compile.js";
 import type { Mapping } from "../patterns/mapping.js";
+import { archiveAmong, isAnchor, isArchivePart, stemOfPart } from "./archive.js";
 import { Decoder } from "./decode.js";
 import { detectFormat, type Format, formatOfMapping, HEAD_BYTES, isLongerThanHead } from "./detect.js";
 import { unzipped } from "./gzip.js";
-import { InputFile } from "./input-file.js";
+import { type Candidate, InputFile } from "./input-file.js";
 import { type Part, partsOf, processesOf, unzippedName } from "./rotation.js";
-
-/** A file of the run, known by its first bytes. One that was only `found` in a folder may turn out to be something else. */
-export interface Candidate {
-  readonly name: string;
-  readonly head: Uint8Array;
-  readonly found?: boolean;
-}
 
 /** Programs and documents often quote a log's lines, and would pass for one. */
 export const NOT_OUTPUT =
@@ -52,6 +46,14 @@ export function chooseFiles(
   fallback?: Format,
 ): { format: Format; files: Map<Candidate, InputFile> } {
   const forced = given ?? formatOfMapping(mapping);
+  if (forced === "otf2" || candidates.some((each) => isAnchor(each) && !(forced && each.found)))
+    return { format: "otf2", files: chooseArchive(candidates, forced, mapping, intake.problems) };
+  const part = candidates.find((each) => isArchivePart(each) && !(forced && each.found));
+  if (part && (!part.found || candidates.every(isArchivePart)))
+    intake.problems.fatal(
+      {},
+      `this is only part of an OTF2 archive; name its anchor file, ${stemOfPart(part.name)}.otf2`,
+    );
   const shown = new Map(candidates.map((each) => [each, formatOfFile(each, forced, mapping)]));
   // A later part of a table has no header, and may pass for anything.
   const logOf = partsOf(candidates.map(({ name }) => name));
@@ -111,6 +113,37 @@ export function chooseFiles(
     ])
     .sort(([, a], [, b]) => (order.get(a.log) ?? 0) - (order.get(b.log) ?? 0) || a.part - b.part);
   return { format, files: new Map(files) };
+}
+
+/** An archive lists its own files. What else lies in its folder, such as a profile or the job's output, is left alone. */
+function chooseArchive(
+  candidates: readonly Candidate[],
+  forced: Format | undefined,
+  mapping: Mapping,
+  problems: Problems,
+): Map<Candidate, InputFile> {
+  if (forced && forced !== "otf2")
+    problems.fatal(
+      {},
+      `this is an OTF2 archive, but the options are for the format ${forced}; of patterns it takes only --checkpoint-pattern, with the group label`,
+    );
+  const files = archiveAmong(candidates, problems);
+  const names = new Set(files.map(({ name }) => name));
+  for (const other of candidates) {
+    if (names.has(other.name) || isArchivePart(other)) continue;
+    if (!other.found)
+      problems.fatal(
+        {},
+        `these are not one run: ${files[0].name} is an OTF2 archive, and ${other.name} is no part of it`,
+      );
+    const format = forced ? undefined : formatOfFile(other, undefined, mapping);
+    if (format && format !== "vectors")
+      problems.warn(
+        { file: other.name },
+        `skipped this file, since an OTF2 archive lies beside it; --format ${format} reads it instead`,
+      );
+  }
+  return new Map(files.map((each) => [each, new InputFile(each.name, { log: each.name, part: 0 })]));
 }
 
 function runFormat(

@@ -7,7 +7,7 @@ import { CLOCK, clockOn } from "../shiviz/clocks.js";
 import { hasEntries } from "../text/entry.js";
 import { announcementIn, vectorOn } from "../vectors/lines.js";
 
-export const FORMATS = ["text", "jsonl", "csv", "shiviz", "vectors", "regex", "mpi"] as const;
+export const FORMATS = ["text", "jsonl", "csv", "shiviz", "vectors", "regex", "mpi", "otf2"] as const;
 export type Format = (typeof FORMATS)[number];
 
 /** How much of a file is looked at. */
@@ -30,9 +30,13 @@ export function formatOfMapping({ patterns, keys }: Mapping): Format | undefined
 const startsRecord = (line: string): boolean => /^\[?\s*\{.*"\s*(type|process)\s*"\s*:/i.test(line);
 const holdsRecord = (line: string): boolean => /"type\\?"\s*:\s*\\?"(send|rec(v|eive)|checkpoint|ckpt)/i.test(line);
 
+/** The file is one rank's part of what `cutline record` writes. */
+export const isRecorded = (head: string | Uint8Array): boolean =>
+  /^\s*cutline-mpi \d/.test(typeof head === "string" ? head : Buffer.from(head.subarray(0, 64)).toString());
+
 /** By content alone. Undefined if nothing in the start of the file looks like any format. */
 export function detectFormat(head: string): Format | undefined {
-  if (/^\s*cutline-mpi \d/.test(head)) return "mpi";
+  if (isRecorded(head)) return "mpi";
   const all = head.split(/\r\n?|\n/, HEAD_LINES).map((line) => unwrapped(line.slice(0, 4000)));
   const bodies = all.map(({ body }) => trim(body));
   const lines = bodies.filter((line) => !isSkipped(line));

@@ -3,6 +3,15 @@ import { withoutColour } from "../lines/colour.js";
 import { Shelf } from "../lines/shelf.js";
 import type { Part } from "./rotation.js";
 
+/** A file of the run, known by its first bytes. One that was only `found` in a folder may turn out to be something else. */
+export interface Candidate {
+  readonly name: string;
+  readonly head: Uint8Array;
+  readonly found?: boolean;
+  /** In bytes, if the head is not all of it. */
+  readonly size?: number;
+}
+
 /** A file on its way in. */
 export class InputFile implements LogFile {
   readonly shelf = new Shelf();
