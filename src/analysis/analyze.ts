@@ -30,6 +30,8 @@ export interface Analysis {
   readonly processes: readonly string[];
   /** Application messages, received or not. Null for vector snapshots, which hold none. */
   readonly messages: number | null;
+  /** Only for an MPI job, where `messages` also counts those that stand for collectives. Calls are summed over ranks. */
+  readonly mpi?: { readonly ranks: number; readonly pointToPoint: number; readonly collectiveCalls: number };
   readonly checkpoints: { readonly taken: number; readonly useless: number };
   /** `inline`, `file`, or the name of a scheme. */
   readonly checkpointSource: string;
@@ -67,12 +69,16 @@ export async function analyze(trace: Trace, rules: Rules, options: AnalyzeOption
   options.onProgress?.("finding useless checkpoints");
   const seen = observe(trace, window);
   const { z, metrics } = seen;
+  const { processes, mpi } = trace.run;
   let useless: string[] | undefined;
   const { findings, findingTotals } = await runFindingRules(seen, rules.findings, maxFindings);
   return {
     format: 1,
-    processes: trace.run.processes,
+    processes,
     messages: trace.run.messages === "none" ? null : countEvents(trace.run, SEND),
+    ...(mpi && {
+      mpi: { ranks: processes.length, pointToPoint: mpi.pointToPoint, collectiveCalls: mpi.collectiveCalls },
+    }),
     checkpoints: { taken: takenCount(trace), useless: z.uselessCount },
     checkpointSource: sourceName(trace),
     window,

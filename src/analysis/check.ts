@@ -1,7 +1,8 @@
 import { criteriaRead, type Rules, ruleFor } from "../rules/rule.js";
 import { MESSAGE_GAPS, undecidable } from "../trace/evidence.js";
-import { APPLICATION, NONE, RECEIVE, SEND, sourceName, type Trace } from "../trace/model.js";
-import { checkpointId, lineIds, type MessageRef, messageRef } from "../trace/names.js";
+import { APPLICATION, NONE, RECEIVE, type Run, SEND, sourceName, type Trace } from "../trace/model.js";
+import { eachImplied, mpiRef } from "../trace/mpi.js";
+import { checkpointId, lineIds, type MessageRef, messageRef, nameAt } from "../trace/names.js";
 import { InputError } from "../trace/problems.js";
 import { ownerOf } from "../trace/sorted.js";
 import { type Bounds, emptyProcess } from "../trace/window.js";
@@ -52,8 +53,10 @@ export async function check(
   const gap = MESSAGE_GAPS[trace.run.messages];
   if (gap && "low" in outcome && rule.sameAs !== "consistent")
     throw undecidable(`whether this is ${rule.criterion}`, gap);
-  const refs = (kind: number): MessageRef[] =>
-    crossing.filter((e) => trace.run.kind[e] === kind).map((e) => messageRef(trace.run, sendOf(trace.run, e)));
+  const refs = (kind: number): MessageRef[] => [
+    ...crossing.filter((e) => trace.run.kind[e] === kind).map((e) => messageRef(trace.run, sendOf(trace.run, e))),
+    ...impliedCrossings(trace, chosen, kind),
+  ];
   return {
     format: 1,
     checkpointSource: sourceName(trace),
@@ -69,10 +72,35 @@ export async function check(
   };
 }
 
-/** Events that one chosen checkpoint records while another does not record their partner. */
-function crossingEvents({ run, checkpoints }: Trace, chosen: readonly number[]): number[] {
+/** Per process, the first event after its chosen checkpoint, or `NONE`. */
+function cutOf({ run, checkpoints }: Trace, chosen: readonly number[]): Int32Array {
   const cut = new Int32Array(run.processes.length).fill(NONE);
   for (const checkpoint of chosen) cut[ownerOf(checkpoints.first, checkpoint)] = checkpoints.position[checkpoint];
+  return cut;
+}
+
+/** Some of the ranks may cut a collective without the rank that relays it. A whole line always has that rank. */
+function impliedCrossings(trace: Trace, chosen: readonly number[], kind: number): MessageRef[] {
+  const { run } = trace;
+  if (run.mpi === undefined || chosen.length === run.processes.length) return [];
+  const cut = cutOf(trace, chosen);
+  const refs: MessageRef[] = [];
+  cut.forEach((position, p) => {
+    for (let e = run.firstEvent[p]; e < position; e++) {
+      if (run.kind[e] !== kind) continue;
+      eachImplied(run.mpi, e, (q, end) => {
+        if (cut[q] === NONE || end < cut[q]) return;
+        refs.push({ ...messageRef(run, kind === SEND ? e : end), to: run.processes[kind === SEND ? q : p] });
+      });
+    }
+  });
+  return refs;
+}
+
+/** Events that one chosen checkpoint records while another does not record their partner. */
+function crossingEvents(trace: Trace, chosen: readonly number[]): number[] {
+  const { run } = trace;
+  const cut = cutOf(trace, chosen);
   const events: number[] = [];
   cut.forEach((position, p) => {
     for (let e = run.firstEvent[p]; e < position; e++) {
@@ -111,7 +139,10 @@ export function crossingWitness(
   crossing: readonly number[],
 ): Witness | undefined {
   const { run } = trace;
-  const offending = crossing.filter((e) => run.kind[e] & kinds);
+  const offending = oncePerCollective(
+    run,
+    crossing.filter((e) => run.kind[e] & kinds),
+  );
   if (offending.length === 0) return undefined;
   const messages = offending.map((e) => crossingMessage(trace, e));
   const ends = offending.map((e) => {
@@ -123,6 +154,18 @@ export function crossingWitness(
     "messages",
   );
   return { kind: "messages", checkpoints: [...new Set(ends.flat())], messages, text };
+}
+
+/** One message shows that a collective is cut. An orphan shows it best. */
+function oncePerCollective(run: Run, events: readonly number[]): readonly number[] {
+  if (run.mpi === undefined) return events;
+  const shown = new Map<string | number, number>();
+  for (const e of events) {
+    const key = "tag" in mpiRef(run.mpi, e) ? e : nameAt(run.messageNames, e);
+    const known = shown.get(key);
+    if (known === undefined || (run.kind[known] === SEND && run.kind[e] === RECEIVE)) shown.set(key, e);
+  }
+  return [...shown.values()];
 }
 
 async function bySearch(query: LineQuery): Promise<Bounds | Witness> {

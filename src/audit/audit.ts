@@ -86,7 +86,7 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
     [...claims, ...recoveries].some(({ holds }) => holds === false) || (severe.length > 0 && doubtCount === 0);
   const reasons = [
     claims.length + recoveries.length === 0 &&
-      "there is nothing to check: label the checkpoints of each snapshot, add claim records, or give --claims",
+      `there is nothing to check: ${trace.run.mpi ? "name the restart files or regions with --checkpoint-pattern" : "label the checkpoints of each snapshot, add claim records"}, or give --claims`,
     ...shortfalls(claims, "claim", "claims"),
     ...shortfalls(recoveries, "recovery", "recoveries"),
     ...severe.map(

@@ -51,16 +51,18 @@ export async function judgeClaims(
     return state.look(result, judge.sceneOf(result));
   };
   const results = trace.snapshots?.map((snapshot) => state.look(judgeSnapshot(trace, snapshot))) ?? [];
+  // An MPI job restarts with empty channels, so a message in transit is lost.
+  const criterion = trace.run.mpi ? "strong" : "consistent";
   for (const { name, members } of unstated(trace)) {
     if (members.length === 1 && !mustBeComplete) continue;
     const line = members.map((c) => checkpointId(whole, c));
     const owners = members.map((c) => ownerOf(whole.checkpoints.first, c));
     const second = owners.findIndex((p, i) => p === owners[i - 1]);
     const partial = new Set(owners).size < trace.run.processes.length;
-    const label = { name, source: "label", criterion: "consistent", checkpoints: line, partial } as const;
+    const label = { name, source: "label", criterion, checkpoints: line, partial } as const;
     if (second >= 0)
       results.push(state.look({ ...label, ...fails(doubledLabel(name, line[second - 1], line[second])) }));
-    else results.push(await judged({ name, line, criterion: "consistent", place: {} }, "label"));
+    else results.push(await judged({ name, line, criterion, place: {} }, "label"));
   }
   if (mustBeComplete) for (const [i, result] of results.entries()) results[i] = completed(whole, result);
   const problems: Problem[] = [];

@@ -1,4 +1,5 @@
 import { ANY_SEND, APPLICATION, type NamePool, NONE, RECEIVE, type Run, type Trace, traceOf } from "./model.js";
+import { eachImplied, mpiAmong } from "./mpi.js";
 import { indexOf } from "./names.js";
 import { firstAtLeast } from "./sorted.js";
 import { type Bounds, positionsAfter } from "./window.js";
@@ -44,6 +45,7 @@ export function excerptOf(trace: Trace, plan: ExcerptPlan): Excerpt {
     messageNames: namesOf(run.messageNames, events),
     sameEntry: new Uint8Array(0),
     repeats: run.repeats.length === 0 ? run.repeats : events.map((e) => run.repeats[e]),
+    mpi: run.mpi && mpiAmong(run.mpi, events, (event) => (events[place(event)] === event ? place(event) : NONE)),
   };
   const first = checkpoints.first.map((c) => firstAtLeast(kept, c));
   const index = kept.slice();
@@ -61,26 +63,37 @@ export function excerptOf(trace: Trace, plan: ExcerptPlan): Excerpt {
 }
 
 function eventsToKeep(trace: Trace, { low, to, alsoMessages }: ExcerptPlan): Uint8Array {
-  const { firstEvent, kind, peer, partner } = trace.run;
+  const { firstEvent, kind, peer, partner, mpi } = trace.run;
   const keep = new Uint8Array(kind.length);
   const keepMessage = (e: number): void => {
     keep[e] = 1;
     if (partner[e] !== NONE) keep[partner[e]] = 1;
   };
+  const keepEnds = (event: number, end: number): void => {
+    keepMessage(event);
+    if (end !== NONE) keepMessage(end);
+  };
   const ends = positionsAfter(trace, to);
   low.forEach((checkpoint, p) => {
     const start = trace.checkpoints.position[checkpoint];
-    const newest = new Map<number, number>();
+    const newest = new Map<number, [send: number, receive: number]>();
     let last = NONE;
+    const weigh = (q: number, end: number): void => {
+      if ((kind[last] & ANY_SEND && end === NONE) || end >= ends[q]) keepEnds(last, end);
+      if (kind[last] === RECEIVE && end > (newest.get(q)?.[0] ?? NONE)) newest.set(q, [end, last]);
+    };
     for (let e = firstEvent[p]; e < start; e++) {
       if (!(kind[e] & APPLICATION)) continue;
       last = e;
-      if ((kind[e] & ANY_SEND && partner[e] === NONE) || partner[e] >= ends[peer[e]]) keepMessage(e);
-      if (kind[e] === RECEIVE && partner[e] > (newest.get(peer[e]) ?? NONE)) newest.set(peer[e], partner[e]);
+      weigh(peer[e], partner[e]);
+      eachImplied(mpi, e, weigh);
     }
-    for (const send of newest.values()) keepMessage(send);
+    for (const [send, receive] of newest.values()) keepEnds(send, receive);
     if (last !== NONE) keepMessage(last);
-    for (let e = start; e < ends[p]; e++) keepMessage(e);
+    for (let e = start; e < ends[p]; e++) {
+      keepMessage(e);
+      eachImplied(mpi, e, (_, end) => keepMessage(end));
+    }
   });
   for (const send of alsoMessages) keepMessage(send);
   return keep;

@@ -1,4 +1,5 @@
 import { type NamePool, NONE, type Run, type Trace } from "./model.js";
+import { type MpiRef, mpiRef } from "./mpi.js";
 import { InputError, quote, suggest } from "./problems.js";
 import { firstAtLeast, ownerOf } from "./sorted.js";
 
@@ -105,6 +106,8 @@ export interface MessageRef {
   readonly to: string;
   /** Present from the second message of this name on this channel: 2, 3, ... */
   readonly occurrence?: number;
+  /** In an MPI job: the tag, or the collective that the message stands for. */
+  readonly mpi?: MpiRef;
 }
 
 export function messageRef(run: Run, send: number): MessageRef {
@@ -112,6 +115,7 @@ export function messageRef(run: Run, send: number): MessageRef {
     message: nameAt(run.messageNames, send),
     from: run.processes[ownerOf(run.firstEvent, send)],
     to: run.processes[run.peer[send]],
+    ...(run.mpi && { mpi: mpiRef(run.mpi, send) }),
   };
   return run.repeats[send] > 0 ? { ...ref, occurrence: run.repeats[send] + 1 } : ref;
 }

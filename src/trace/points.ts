@@ -1,4 +1,5 @@
 import { APPLICATION, NONE, RECEIVE, type Run, type Trace } from "./model.js";
+import { eachImplied } from "./mpi.js";
 import { ownerOf } from "./sorted.js";
 
 /** Per event, its own coordinate: how many application events its process has done, this one included. */
@@ -26,10 +27,16 @@ export function* pointsOf(
 ): Generator<[number, Int32Array]> {
   const { firstEvent, kind, peer, partner } = run;
   const point = new Int32Array(run.processes.length);
+  const see = (sender: number, send: number): void => {
+    point[sender] = Math.max(point[sender], stamps[send]);
+  };
   for (let e = firstEvent[process]; e < end; e++) {
     if (!(kind[e] & APPLICATION)) continue;
     point[process] = stamps[e];
-    if (kind[e] === RECEIVE && partner[e] !== NONE) point[peer[e]] = Math.max(point[peer[e]], stamps[partner[e]]);
+    if (kind[e] === RECEIVE && partner[e] !== NONE) {
+      see(peer[e], partner[e]);
+      eachImplied(run.mpi, e, see);
+    }
     yield [e, point];
   }
 }

@@ -1,19 +1,25 @@
-import { APPLICATION, NONE, RECEIVE, type Trace } from "../../trace/model.js";
+import { APPLICATION, NONE, RECEIVE, type Run, type Trace } from "../../trace/model.js";
 import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
 
-/**
- * Every checkpoint's vector point and delivery point, in space linear in the events: a coordinate is
- * stored only where it changes. Each process's events are grouped by peer, in order within a group.
- */
-export interface Channels {
+/** Sends and receives, with the coordinates that they change. */
+export interface Exchanges {
   readonly event: Int32Array;
+  /** The message's other end, where that is not the event's partner. */
+  readonly other?: Int32Array;
   /** The first checkpoint that records the event. */
   readonly since: Int32Array;
   /** From then on, the peer's coordinate of the vector point. */
   readonly seen: Int32Array;
   /** From then on, the peer's coordinate of the delivery point. */
   readonly delivery: Int32Array;
+}
+
+/**
+ * Every checkpoint's vector point and delivery point, in space linear in the events: a coordinate is
+ * stored only where it changes. Each process's events are grouped by peer, in order within a group.
+ */
+export interface Channels extends Exchanges {
   /** Per checkpoint, its own coordinate. */
   readonly own: Int32Array;
   /** At `firstEvent[p] + n - 1`, the first checkpoint of `p` whose own coordinate reaches `n`. */
@@ -22,6 +28,9 @@ export interface Channels {
   readonly firstGroup: Int32Array;
   readonly groupPeer: readonly number[];
   readonly groupStart: readonly number[];
+  /** Per process, its events in relayed collectives. Both are empty if the run has none. */
+  readonly relayed: readonly Int32Array[];
+  readonly stamps: Int32Array;
 }
 
 const indexed = new WeakMap<Trace, Channels>();
@@ -79,5 +88,16 @@ function buildChannels(trace: Trace): Channels {
     for (const q of peers) slot[q] = seenSoFar[q] = deliverySoFar[q] = 0;
     for (let c = checkpoints.first[p]; c < checkpoints.first[p + 1]; c++) own[c] = stampAt(p, checkpoints.position[c]);
   }
-  return { event, since, seen, delivery, own, reaching, firstGroup, groupPeer, groupStart };
+  const relayed = relayedEvents(run);
+  const kept = relayed.length > 0 ? stamps : new Int32Array(0);
+  return { event, since, seen, delivery, own, reaching, firstGroup, groupPeer, groupStart, relayed, stamps: kept };
+}
+
+function relayedEvents({ processes, firstEvent, mpi }: Run): Int32Array[] {
+  if (!mpi?.relays.call.length) return [];
+  return processes.map((_, p) => {
+    const events: number[] = [];
+    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) if (mpi.relays.seatOf[e] !== NONE) events.push(e);
+    return Int32Array.from(events);
+  });
 }

@@ -3,16 +3,23 @@ import type { FactRef } from "../../rules/rule.js";
 import { elapsed } from "../../trace/decimal.js";
 import { NONE, RECEIVE, SEND, type Trace, timeOf } from "../../trace/model.js";
 import { type Channels, channelsOf, groupOf } from "./channels.js";
+import { WithImplied } from "./implied.js";
 import { RISING_PATHS, type Series, type Side, seriesOf } from "./series.js";
 
 /** The facts of one pair at a time: `a` is on the process that comes first in the trace. */
 export class PairFacts {
-  readonly a: Side = { process: 0, from: 0, to: 0, checkpoint: 0 };
-  readonly b: Side = { process: 0, from: 0, to: 0, checkpoint: 0 };
+  readonly a: Side;
+  readonly b: Side;
   private readonly channels: Channels;
 
   constructor(private readonly trace: Trace) {
-    this.channels = channelsOf(trace);
+    const channels = channelsOf(trace);
+    const { mpi } = trace.run;
+    const side = (): Side => {
+      const exchanges = mpi && channels.relayed.length > 0 ? new WithImplied(trace, channels, mpi.relays) : channels;
+      return { exchanges, process: NONE, peer: NONE, from: 0, to: 0, checkpoint: 0 };
+    };
+    [this.channels, this.a, this.b] = [channels, side(), side()];
   }
 
   selectProcesses(i: number, j: number): void {
@@ -61,19 +68,24 @@ export class PairFacts {
   }
 
   private face(side: Side, process: number, peer: number): void {
+    if (side.process === process && side.peer === peer) return;
     const group = groupOf(this.channels, process, peer);
     side.process = process;
+    side.peer = peer;
     side.from = group === NONE ? 0 : this.channels.groupStart[group];
     side.to = group === NONE ? 0 : this.channels.groupStart[group + 1];
+    if (!(side.exchanges instanceof WithImplied)) return;
+    side.to = side.exchanges.fill(process, peer, side.from, side.to);
+    side.from = 0;
   }
 
   /** Events of a kind that one side records while the other does not record their partner. */
   private crossing(side: Side, other: Side, kind: number): number {
     const { run, recordedBy } = this.trace;
-    const { event, since } = this.channels;
+    const { event, since, other: ends } = side.exchanges;
     let count = 0;
     for (let k = side.from; k < side.to && since[k] <= side.checkpoint; k++) {
-      const partner = run.partner[event[k]];
+      const partner = ends ? ends[k] : run.partner[event[k]];
       if (run.kind[event[k]] === kind && (partner === NONE || recordedBy[partner] > other.checkpoint)) count++;
     }
     return count;

@@ -1,10 +1,12 @@
 import { type Trace, timeOf } from "../../trace/model.js";
 import { firstAbove, firstAtLeast } from "../../trace/sorted.js";
-import type { Channels } from "./channels.js";
+import type { Channels, Exchanges } from "./channels.js";
 
 /** One of a pair's two processes, with its group of events for the other. Reused from pair to pair. */
 export interface Side {
+  readonly exchanges: Exchanges;
   process: number;
+  peer: number;
   from: number;
   to: number;
   checkpoint: number;
@@ -109,5 +111,6 @@ export function seriesOf(trace: Trace, channels: Channels, side: Side, role: str
           : (strict ? firstAbove : firstAtLeast)(time, value, first[side.process], first[side.process + 1]),
     };
   }
-  return new PeerSeries(side, channels.since, path === "delivery" ? channels.delivery : channels.seen);
+  const { since, delivery, seen } = side.exchanges;
+  return new PeerSeries(side, since, path === "delivery" ? delivery : seen);
 }

@@ -19,12 +19,26 @@ interface Act {
   readonly interval: string | null;
 }
 
+/** The message in the words of its program. */
+function spoken(message: WitnessMessage): string {
+  const { mpi } = message;
+  if (mpi === undefined) return messageLabel(message);
+  return "tag" in mpi
+    ? `message ${mpi.number} with tag ${mpi.tag} on ${mpi.communicator}`
+    : `${mpi.operation} (collective call ${mpi.number} on ${mpi.communicator})`;
+}
+
+const isCollective = ({ mpi }: WitnessMessage): boolean => mpi !== undefined && "operation" in mpi;
+
+const verbsOf = (message: WitnessMessage): string[] =>
+  isCollective(message) ? ["enters", "leaves"] : ["sends", "receives"];
+
 function sending(message: WitnessMessage): Act {
-  return { process: message.from, deed: `sends ${messageLabel(message)}`, interval: message.sentAfter };
+  return { process: message.from, deed: `${verbsOf(message)[0]} ${spoken(message)}`, interval: message.sentAfter };
 }
 
 function receiving(message: WitnessMessage): Act {
-  return { process: message.to, deed: `receives ${messageLabel(message)}`, interval: message.receivedAfter };
+  return { process: message.to, deed: `${verbsOf(message)[1]} ${spoken(message)}`, interval: message.receivedAfter };
 }
 
 /** Joins clauses, and says how many it leaves out of a long list. */
@@ -46,6 +60,9 @@ export function wordPath({ kind, from, to, messages }: Omit<PathWitness, "text">
   const clauses = [at(acts[0], outward, from)];
   for (let i = 1; i + 1 < acts.length; i += 2) {
     const [arrival, departure] = [acts[i], acts[i + 1]];
+    const [before, after] = [messages[(i - 1) / 2], messages[(i + 1) / 2]];
+    const relays = isCollective(before) && before.message === after.message && before.role === after.role;
+    if (relays && arrival.interval === departure.interval) continue;
     const when = arrival.interval === departure.interval ? "in the interval in which" : inward;
     clauses.push(`${arrival.process} ${arrival.deed} ${when} it ${departure.deed}`);
   }
@@ -57,18 +74,22 @@ export function wordPath({ kind, from, to, messages }: Omit<PathWitness, "text">
 /** A message that crosses two checkpoints. */
 export function wordCrossing(message: WitnessMessage, sender: string, receiver: string): string {
   const { from, to } = message;
-  const name = messageLabel(message);
-  if (message.role === "orphan")
-    return `${name} is an orphan: ${to} receives it before ${receiver}, but ${from} sends it after ${sender}`;
-  const arrival = message.receivedAfter === null ? "never receives it" : `receives it after ${receiver}`;
-  return `${name} is in transit: ${from} sends it before ${sender}, but ${to} ${arrival}`;
+  const [name, [sends, receives]] = [spoken(message), verbsOf(message)];
+  const isOrphan = message.role === "orphan";
+  const what = isCollective(message)
+    ? `it cuts through ${name}`
+    : `${name} is ${isOrphan ? "an orphan" : "in transit"}`;
+  if (isOrphan) return `${what}: ${to} ${receives} it before ${receiver}, but ${from} ${sends} it after ${sender}`;
+  const arrival = message.receivedAfter === null ? `never ${receives} it` : `${receives} it after ${receiver}`;
+  return `${what}: ${from} ${sends} it before ${sender}, but ${to} ${arrival}`;
 }
 
 export function wordMessage(message: WitnessMessage): string {
   const { from, to, sendTime, receiveTime } = message;
   const at = (time: number | null): string => (time === null ? "" : ` at ${time}`);
-  const arrival = message.receiveEvent === null ? "never receives it" : `receives it${at(receiveTime)}`;
-  return `${from} sends ${messageLabel(message)}${at(sendTime)}; ${to} ${arrival}`;
+  const [sends, receives] = verbsOf(message);
+  const arrival = message.receiveEvent === null ? `never ${receives} it` : `${receives} it${at(receiveTime)}`;
+  return `${from} ${sends} ${spoken(message)}${at(sendTime)}; ${to} ${arrival}`;
 }
 
 export function wordFacts(refs: readonly FactRef[], read: (ref: FactRef) => FactValue): string {

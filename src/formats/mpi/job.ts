@@ -55,7 +55,10 @@ export class MpiJob implements JobCalls {
     const inline: Reading["inline"] = (rank, take) => {
       for (const { position, time, label } of restarts[rank]) take(position, time, label);
     };
-    return { run, origins, inline: restarts.some(({ length }) => length > 0) ? inline : undefined };
+    const byOrder = ranks.some(({ saves }) => saves.some(({ label }) => label === undefined));
+    if (byOrder)
+      intake.assumptions.add("the pattern gives no label, so each rank's nth checkpoint belongs to restart n");
+    return { run, origins, byOrder, inline: restarts.some(({ length }) => length > 0) ? inline : undefined };
   }
 
   private requireAllRanks(): void {

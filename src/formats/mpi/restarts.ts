@@ -16,6 +16,9 @@ export interface Restart {
   readonly at: Spot;
 }
 
+/** Only the first doubt with each fix is kept. */
+type Doubter = (at: Spot, message: string, fix: string) => void;
+
 /** Each rank's checkpoints, in order. A rank that writes none is taken to be saved by those that do. */
 export function restartsOf(ranks: readonly Rank[], events: JobEvents, intake: Intake): Restart[][] {
   const restarts = ranks.map((rank) => written(rank, events));
@@ -26,11 +29,23 @@ export function restartsOf(ranks: readonly Rank[], events: JobEvents, intake: In
   );
   const byLabel = new Map<string, Restart[]>();
   for (const each of restarts.flat()) if (!byLabel.get(each.label)?.push(each)) byLabel.set(each.label, [each]);
+  const doubted = new Set<string>();
+  const doubt: Doubter = (at, message, fix) => {
+    if (!doubted.has(fix)) intake.doubt({ kind: "misread", message, fix, at: [at] });
+    doubted.add(fix);
+  };
   const others = [...ranks.keys()].filter((r) => restarts[r].length === 0);
+  const killed = others.find((r) => !ranks[r].ended);
+  if (killed !== undefined && byLabel.size === 1)
+    doubt(
+      restarts[writers[0]][0].at,
+      `${rankName(killed)} stops with no checkpoint, so either another rank writes for it or it was about to write its own`,
+      "record the job past its second restart, or to its end",
+    );
   for (const files of byLabel.values()) {
     const heard = heardBy(events.run, files, restarts);
     for (const r of others)
-      restarts[r].push(savedFor(r, files[0], heard.get(r), restarts[r].at(-1), events.run, intake));
+      restarts[r].push(savedFor(r, files[0], heard.get(r), restarts[r].at(-1), events.run, doubt));
   }
   return restarts;
 }
@@ -103,14 +118,13 @@ function savedFor(
   heard: Heard | undefined,
   previous: Restart | undefined,
   run: Run,
-  intake: Intake,
+  doubt: Doubter,
 ): Restart {
   const file = heard?.file ?? anyFile;
   const [own, writer] = [rankName(rank), rankName(file.rank)];
-  const doubt = (message: string, fix: string): void =>
-    intake.doubt({ kind: "misread", message, fix, at: [file.at] }, undefined);
   if (!heard?.hasData)
     doubt(
+      file.at,
       `${own} writes no checkpoint, and sends no data straight to ${writer} for ${quote(file.name)}, so what is saved of it is unknown`,
       "make the pattern match the files of every rank",
     );
@@ -118,6 +132,7 @@ function savedFor(
   for (let e = (heard?.receive ?? file.position) + 1; e < file.position; e++) {
     if (run.kind[e] === RECEIVE || run.peer[e] !== rank || run.partner[e] < position) continue;
     doubt(
+      file.at,
       `${writer} sends to ${own} after taking its data and before finishing ${quote(file.name)}, which may be part of the writing or a message that a restart loses`,
       "finish the file before any answer is sent",
     );

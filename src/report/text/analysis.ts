@@ -23,11 +23,14 @@ export function analysisText(
   mostFindings: number,
   style: Style,
 ): string {
-  const { processes, messages, checkpoints, window, metrics, pairs, lines } = analysis;
+  const { processes, messages, mpi, checkpoints, window, metrics, pairs, lines } = analysis;
   const timed = metrics.meanLostTime !== null;
   const control = metrics.controlMessages > 0 ? `, ${plural(metrics.controlMessages, "control message")}` : "";
+  const size = mpi
+    ? `${plural(mpi.ranks, "rank")}, ${plural(mpi.pointToPoint, "message")}, ${plural(mpi.collectiveCalls, "collective call")}`
+    : `${plural(processes.length, "process", "processes")}${messages === null ? "" : `, ${plural(messages, "message")}`}`;
   const read = [
-    `${style.bold(name)}: ${plural(processes.length, "process", "processes")}${messages === null ? "" : `, ${plural(messages, "message")}`}${control}${timed ? `, window ${window.from} to ${window.to}` : ""}`,
+    `${style.bold(name)}: ${size}${control}${timed ? `, window ${window.from} to ${window.to}` : ""}`,
     `${plural(checkpoints.taken, "checkpoint")} from ${sourcePhrase(source)}`,
   ];
   const counts = Object.keys(pairs).map((criterion) => [
