@@ -1,4 +1,4 @@
-// Bundles the command, so that it starts without resolving a hundred modules, the report page and the handout's form.
+// Bundles the command, so that it starts without resolving a hundred modules, the plotter, the report page and the handout's form.
 // `tsc` builds the library.
 import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
@@ -36,7 +36,7 @@ const forNode = {
   format: "cjs",
 };
 
-const [command, page, form] = await Promise.all([
+const [command, plotter, page, form] = await Promise.all([
   build({
     ...forNode,
     entryPoints: { main: "src/cli/main.ts", worker: "src/batch/worker.ts", grader: "src/grade/worker.ts" },
@@ -48,6 +48,7 @@ const [command, page, form] = await Promise.all([
     define: { "import.meta.url": "bundleUrl" },
     banner: { js: '"use strict";const bundleUrl = require("node:url").pathToFileURL(__filename);' },
   }),
+  build({ ...forNode, entryPoints: { plotter: "src/report/plots/plotter.ts" }, minify: true, lineLimit: 200 }),
   build({
     ...common,
     entryPoints: { page: "src/page/main.tsx" },
@@ -75,9 +76,11 @@ const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padSta
 writeFileSync("dist/bin/main.cjs", readFileSync("dist/bin/main.cjs", "utf8").replace(/[\u0080-\uffff]/g, escaped));
 chmodSync("dist/bin/cutline.cjs", 0o755);
 
-function noticesOf({ metafile }) {
+function noticesOf(...bundles) {
   const folders = new Set(
-    Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+    bundles
+      .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+      .flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );
   const notices = [...folders].sort().map((folder) => {
     const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
@@ -87,7 +90,7 @@ function noticesOf({ metafile }) {
   return notices.join("\n----\n\n");
 }
 
-writeFileSync("dist/bin/THIRD-PARTY-LICENSES.txt", noticesOf(command));
+writeFileSync("dist/bin/THIRD-PARTY-LICENSES.txt", noticesOf(command, plotter));
 // Every report and handout holds a copy of its script, so the script carries the notices of what it bundles.
 for (const [name, bundle] of Object.entries({ page, form }))
   appendFileSync(`dist/assets/${name}.js`, `/*!\n${noticesOf(bundle).replaceAll("*/", "* /")}*/\n`);

@@ -16,7 +16,11 @@ import { forAll, traceOf, worlds } from "./support/worlds.js";
 
 const SWEEP = "batch --runs 5 --processes 3,6 --messages 6 --scheme paper,random:60 --verify".split(" ");
 const contents = (folder) =>
-  Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]));
+  Object.fromEntries(
+    readdirSync(folder, { recursive: true })
+      .filter((name) => name !== "plots")
+      .map((name) => [name, readFileSync(join(folder, name), "utf8")]),
+  );
 const records = (folder) => readFileSync(join(folder, "runs.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
 
 function summary(folder) {
@@ -90,7 +94,14 @@ describe("shards", () => {
     for (const i of [1, 2, 3]) shard(cwd, i, 3, "--jobs", `${i}`);
     expect(cutline(["merge", "s3of3", "s1of3", "s2of3", "--out", "merged"], { cwd }).status).toBe(0);
     const expected = contents(join(cwd, "one"));
-    expect(Object.keys(expected)).toEqual(["batch.json", "report.html", "runs.jsonl", "summary.csv"]);
+    expect(Object.keys(expected).filter((name) => !name.endsWith(".svg"))).toEqual([
+      "batch.json",
+      "paired.csv",
+      "report.html",
+      "runs.jsonl",
+      "summary.csv",
+    ]);
+    expect(expected[join("plots", "lost_time.svg")]).toContain("<svg");
     expect(contents(join(cwd, "three"))).toEqual(expected);
     expect(contents(join(cwd, "merged"))).toEqual(expected);
   });
@@ -270,6 +281,11 @@ inBrowser("a batch's report", (open) => {
     const page = await open(join(cwd, "out/report.html"));
     expect(await page.innerText(".troubles")).toContain(name);
     expect(await page.locator("img, b, i").count()).toBe(0);
-    expect(await page.getByRole("img", { name: "mean time lost" }).locator(".mean").count()).toBe(2);
+    expect(
+      await page
+        .getByRole("img", { name: /^mean time lost/ })
+        .locator(".means path")
+        .count(),
+    ).toBe(2);
   });
 });

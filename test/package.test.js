@@ -41,9 +41,11 @@ function expectWorkingInstall(source) {
     ),
   );
   expect(analysis.recoveryLine).toEqual(["p1:1", "p2:0", "p3:1"]);
-  expect(
-    run(folder, join(folder, "node_modules/.bin/cutline"), "batch", sample("figure6.trace"), "--out", "runs"),
-  ).toContain("0 errors");
+  const traces = [sample("figure6.trace"), sample("zigzag.trace")];
+  expect(run(folder, join(folder, "node_modules/.bin/cutline"), "batch", ...traces, "--out", "runs")).toContain(
+    "0 errors",
+  );
+  expect(readFileSync(join(folder, "runs/plots/lost_time.svg"), "utf8")).toContain("mean time lost");
   run(folder, join(ROOT, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts");
   expect(run(folder, process.execPath, "use.js")).toBe("38\n");
 }

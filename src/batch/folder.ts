@@ -1,12 +1,14 @@
-import { appendFileSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { fileError } from "../io/files.js";
+import { fileError, statOf } from "../io/files.js";
 import { makeFolder, requireWritable, writeWhole } from "../io/output.js";
 import { InputError } from "../trace/problems.js";
+import { type Figure, figuresOf } from "./figures.js";
 import { MANIFEST } from "./inputs.js";
+import { pairedCsv, pairingOf } from "./paired.js";
 import { differences, type Plan, type Shard, withEverySetting } from "./plan.js";
 import type { RunRecord } from "./record.js";
-import { batchPage } from "./report.js";
+import { batchPage, PLOTS } from "./report.js";
 import { type Group, summaryCsv } from "./summary.js";
 
 export interface Manifest {
@@ -15,7 +17,10 @@ export interface Manifest {
   readonly shard: Shard;
 }
 
-const [RUNS, SUMMARY, REPORT] = ["runs.jsonl", "summary.csv", "report.html"];
+const [RUNS, SUMMARY, REPORT, PAIRED] = ["runs.jsonl", "summary.csv", "report.html", "paired.csv"];
+
+/** Starts a figure's file. It has the name, so that a copy which the user keeps beside it is never taken for stale. */
+const stampOf = (file: string): string => `<!-- ${file}, drawn by Cutline -->\n`;
 
 /** A batch's folder. Records are appended as they come; the summary and the report appear only once all are there. */
 export class BatchFolder {
@@ -47,7 +52,7 @@ export class BatchFolder {
         );
       return;
     }
-    const foreign = [RUNS, SUMMARY, REPORT].find((name) => existsSync(join(this.path, name)));
+    const foreign = [RUNS, SUMMARY, REPORT, PAIRED].find((name) => existsSync(join(this.path, name)));
     if (foreign)
       refuse(`this folder has a ${foreign} but no ${MANIFEST}, so it is not a batch to resume; choose another --out`);
     makeFolder(this.path);
@@ -69,7 +74,7 @@ export class BatchFolder {
 
   /** Starts a stretch of work from these records. */
   reopen(records: readonly RunRecord[]): void {
-    for (const name of [SUMMARY, REPORT]) rmSync(join(this.path, name), { force: true });
+    this.removeResults();
     this.writeRecords(records);
   }
 
@@ -83,8 +88,40 @@ export class BatchFolder {
 
   finish(records: readonly RunRecord[], groups: readonly Group[], { plan, shard }: Omit<Manifest, "format">): void {
     this.writeRecords(records);
-    writeWhole(join(this.path, REPORT), batchPage(groups, plan, shard));
+    this.removeResults();
+    const pairing = pairingOf(groups, plan);
+    const figures = figuresOf(groups, plan, pairing);
+    this.writeFigures([...figures.main, ...figures.others, ...figures.paired].flat());
+    if (pairing) writeWhole(join(this.path, PAIRED), pairedCsv(pairing, plan));
+    writeWhole(join(this.path, REPORT), batchPage(groups, plan, shard, figures, pairing));
     writeWhole(join(this.path, SUMMARY), summaryCsv(groups));
+  }
+
+  private removeResults(): void {
+    const plots = join(this.path, PLOTS);
+    const isOurs = (file: string): boolean =>
+      file.endsWith(".svg") &&
+      statOf(join(plots, file))?.isFile() === true &&
+      this.read(join(PLOTS, file)).toString().startsWith(stampOf(file));
+    try {
+      const figures = statOf(plots)?.isDirectory() ? readdirSync(plots).filter(isOurs) : [];
+      for (const name of [SUMMARY, REPORT, PAIRED, ...figures.map((file) => join(PLOTS, file))])
+        rmSync(join(this.path, name), { force: true });
+    } catch (error) {
+      throw error instanceof InputError ? error : fileError(this.path, "remove its earlier results", error);
+    }
+  }
+
+  private writeFigures(figures: readonly Figure[]): void {
+    if (figures.length > 0) makeFolder(join(this.path, PLOTS));
+    for (const { file, svg } of figures) {
+      const path = join(this.path, PLOTS, file);
+      if (existsSync(path)) {
+        const message = "a plot goes here, and Cutline did not write this file; move it, and repeat the command";
+        throw new InputError([{ file: path, message }]);
+      }
+      writeWhole(path, `${stampOf(file)}${svg}\n`);
+    }
   }
 
   private writeRecords(records: readonly RunRecord[]): void {

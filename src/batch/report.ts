@@ -1,24 +1,25 @@
 import { staticPage, wordsCell } from "../report/html/static-page.js";
 import { escaped } from "../report/markup.js";
 import { brief, grouped, plural } from "../report/phrases.js";
-import { stripPlot } from "../report/strip-plot.js";
 import type { Comparison } from "../report/text/comparison.js";
-import { dashed } from "../testbed/settings.js";
+import type { Figure, Figures } from "./figures.js";
+import type { Pairing } from "./paired.js";
 import { keysOf, type Plan, type Setting, type Shard } from "./plan.js";
 import type { RunRecord } from "./record.js";
 import type { Group, Measure } from "./summary.js";
+import { settingText } from "./sweep.js";
 
-const MOST_TROUBLES = 100;
+/** The folder of the SVG files, beside the page. */
+export const PLOTS = "plots";
+
+const [MOST_TROUBLES, OPEN_TROUBLES, OPEN_FIGURES] = [100, 5, 6];
 
 const STYLE = `
-body { --width: 1240px }
-.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 480px), 1fr)); gap: 18px 36px }`;
-
-function settingText(setting: Setting, keys: readonly (keyof Setting)[]): string {
-  return keys
-    .map((key) => (["protocol", "scheme", "topology"].includes(key) ? setting[key] : `${dashed(key)} ${setting[key]}`))
-    .join(", ");
-}
+body { --width: 1320px } p, figcaption { overflow-wrap: anywhere }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 360px), 1fr)); gap: 8px 24px; margin-top: 10px }
+figure svg { display: block; width: 100%; max-width: 520px; box-sizing: border-box; margin: 4px 0 }
+details { margin: 12px 0 } summary { cursor: pointer; font-weight: 600 } a { color: var(--mark) }
+td:not(.words) { white-space: nowrap } .wide th:first-child { min-width: 11em }`;
 
 /** What a reader must know of a run that did not simply succeed. */
 export function troubleOf(record: RunRecord): string | undefined {
@@ -30,19 +31,24 @@ export function troubleOf(record: RunRecord): string | undefined {
   return status === "disagrees" ? `the brute force disagrees: ${examples.join("; ")}` : undefined;
 }
 
-function cell({ mean, inexact }: Measure): string {
+function shown(value: number): string {
+  return Math.abs(value) >= 1e4 ? `${value < 0 ? "-" : ""}${grouped(Math.round(Math.abs(value)))}` : brief(value);
+}
+
+function cell({ mean, inexact, byRun }: Measure, paired: boolean): string {
   const caveats = [
+    paired && mean && plural(byRun.size, "pair"),
     inexact?.estimated && `${inexact.estimated} estimated`,
     inexact?.bounded && `${inexact.bounded} only bounded`,
   ]
     .filter(Boolean)
     .join(", ");
-  const shown = (value: number): string => (value >= 1e4 ? grouped(Math.round(value)) : brief(value));
   const value =
     mean === undefined
       ? "no mean"
       : shown(mean.mean) + (mean.high === undefined ? "" : ` ± ${shown(mean.high - mean.mean)}`);
-  return `<td>${value}${caveats && `<br><small>${caveats}</small>`}</td>`;
+  const clear = paired && ((mean?.low ?? 0) > 0 || (mean?.high ?? 0) < 0);
+  return `<td>${clear ? `<strong>${value}</strong>` : value}${caveats && `<br><small>${caveats}</small>`}</td>`;
 }
 
 function variedIn({ settings }: Plan): (keyof Setting)[] {
@@ -51,7 +57,7 @@ function variedIn({ settings }: Plan): (keyof Setting)[] {
   );
 }
 
-function labelsOf(groups: readonly Group[], plan: Plan): string[] {
+function labelsOf(groups: Pairing["groups"], plan: Plan): string[] {
   const varied = variedIn(plan);
   return groups.map(({ setting }) => settingText(setting, varied) || "all runs");
 }
@@ -79,11 +85,78 @@ export function comparisonOf(groups: readonly Group[], plan: Plan): Comparison {
   };
 }
 
+function tableOf(groups: Pairing["groups"], plan: Plan, paired: boolean): string {
+  const rows = (groups[0]?.measures ?? []).map(
+    ({ title }, m) =>
+      `<tr><th>${escaped(title)}</th>${groups.map(({ measures }) => cell(measures[m], paired)).join("")}</tr>`,
+  );
+  const heads = labelsOf(groups, plan).map((label) => `<th>${escaped(label)}</th>`);
+  return `<div class="wide"><table>\n<thead><tr><th></th>${heads.join("")}</tr></thead>\n${rows.join("\n")}\n</table></div>`;
+}
+
+function folded(summary: string, content: string, open = false): string {
+  return `<details${open ? " open" : ""}><summary>${summary}</summary>\n${content}</details>`;
+}
+
+/** The first measures are in view, up to about `OPEN_FIGURES` plots. The rest, and all of `later`, are folded away. */
+function gallery(first: readonly Figure[][], later: readonly Figure[][] = []): string {
+  const grid = (measures: readonly Figure[][]): string =>
+    `<div class="plots">${measures
+      .flat()
+      .map(
+        ({ file, title, caption, svg }) =>
+          `<figure><h3>${escaped(title)}</h3>${svg}<figcaption><small>${escaped(caption)} <a href="${PLOTS}/${file}">${file}</a></small></figcaption></figure>`,
+      )
+      .join("\n")}</div>`;
+  const open = first.filter((_, m) => first.slice(0, m).flat().length < OPEN_FIGURES);
+  const rest = [...first.slice(open.length), ...later];
+  return (
+    grid(open) + (rest.length > 0 ? folded(plural(rest.length, "more measure"), grid(rest), open.length === 0) : "")
+  );
+}
+
+function plotsSection({ main, others, constant, unknown, omitted, strips }: Figures, successes: number): string {
+  if (successes < 2)
+    return `<p>${successes === 0 ? "No" : "Only one"} run has results, so there is nothing to plot.</p>`;
+  const same = [...new Set(constant.map(({ value }) => value))].map((value) => {
+    const titles = constant.filter((measure) => measure.value === value).map(({ title }) => title);
+    return `Always ${shown(value)} where measured: ${titles.join("; ")}.`;
+  });
+  const notes = [
+    omitted > 0 &&
+      `The sweep is too large to draw whole: each measure lacks ${plural(omitted, "plot")}. The tables have every setting.`,
+    ...same,
+    unknown.length > 0 && `No setting has a mean of: ${unknown.join("; ")}.`,
+  ];
+  return `<h2>Plots</h2>
+${strips ? "<p><small>A dot is a run. A diamond is the mean, and its bar the 95% interval of the mean.</small></p>" : ""}
+${gallery(main, others)}
+${paragraphs(notes)}`;
+}
+
+function pairedSection({ key, baseline, groups }: Pairing, { paired }: Figures, plan: Plan): string {
+  const source = plan.files.length > 0 ? "file" : "seed";
+  return `<h2>Paired differences</h2>
+<p>A pair is a run and the run of ${escaped(baseline)} with the same ${source} and settings. Below zero, a ${key} has less than ${escaped(baseline)}.</p>
+<p><small>Each interval holds on its own. Among many, about one in twenty misses the true difference.</small></p>
+${gallery(paired)}
+${folded("Table of paired differences", `<p><small>With half the 95% interval, and in bold if the interval leaves out zero. paired.csv has the same.</small></p>\n${tableOf(groups, plan, true)}`)}`;
+}
+
+function paragraphs(texts: readonly (string | false)[]): string {
+  return texts.map((text) => (text ? `<p>${escaped(text)}</p>` : "")).join("");
+}
+
 /** A static page: it has no script, and nothing in it depends on where or when it was made. */
-export function batchPage(groups: readonly Group[], plan: Plan, shard: Shard): string {
+export function batchPage(
+  groups: readonly Group[],
+  plan: Plan,
+  shard: Shard,
+  figures: Figures,
+  pairing: Pairing | undefined,
+): string {
   const present = keysOf(plan.settings[0]);
   const varied = variedIn(plan);
-  const labels = labelsOf(groups, plan);
   const records = groups.flatMap((group) => group.records);
   const verdicts = groups.flatMap((group) => group.successes.flatMap((run) => run.verification ?? []));
   const troubles = records.filter((record) => troubleOf(record) !== undefined);
@@ -103,34 +176,17 @@ export function batchPage(groups: readonly Group[], plan: Plan, shard: Shard): s
     plan.verify &&
       `Rechecked from the definitions: ${plural(total("pairs"), "pair")} and ${plural(total("lines"), "line")}, with ${plural(total("disagreements"), "disagreement")}.`,
   ];
-  const measures = (groups[0]?.measures ?? []).map(({ title }, m) => ({
-    title,
-    rows: groups.map((group) => group.measures[m]),
-  }));
-  const plots = measures
-    .filter(({ rows }) => rows.some(({ values }) => values.some((value) => value !== 0)))
-    .map(({ title, rows }) => {
-      const note = rows.some(({ inexact }) => inexact?.estimated) ? " <small>includes estimates</small>" : "";
-      return `<section><h3>${escaped(title)}${note}</h3>${stripPlot(
-        title,
-        rows.map((row, g) => ({ ...row, label: labels[g] })),
-      )}</section>`;
-    });
   const troubleRows = troubles
     .slice(0, MOST_TROUBLES)
     .map((record) => `<tr><th>${record.run}</th>${wordsCell(record.name)}${wordsCell(troubleOf(record) ?? "")}</tr>`);
   const more =
     troubles.length > MOST_TROUBLES ? `<p>And ${troubles.length - MOST_TROUBLES} more, in runs.jsonl.</p>` : "";
-  const body = `${facts.map((fact) => (fact ? `<p>${escaped(fact)}</p>` : "")).join("")}
-${troubles.length > 0 ? `<h2>Runs that need a look</h2><table class="troubles">${troubleRows.join("\n")}</table>${more}` : ""}
-<h2>Plots</h2>
-<p><small>A dot is a run. A diamond is the mean, and its bar the 95% interval of the mean.</small></p>
-<div class="plots">${plots.join("\n")}</div>
+  const successes = records.filter(({ status }) => status === "ok").length;
+  const body = `${paragraphs(facts)}
+${troubles.length > 0 ? `<h2>Runs that need a look</h2>${folded(plural(troubles.length, "run"), `<table class="troubles">${troubleRows.join("\n")}</table>${more}`, troubles.length <= OPEN_TROUBLES)}` : ""}
+${plotsSection(figures, successes)}
+${pairing && successes > 1 ? pairedSection(pairing, figures, plan) : ""}
 <h2>Means</h2>
-<p><small>With half the 95% interval. There is no mean if some run has no lines or only bounds. A mean per round or per crash is over the runs that have one.</small></p>
-<div class="wide"><table>
-<thead><tr><th></th>${labels.map((label) => `<th>${escaped(label)}</th>`).join("")}</tr></thead>
-${measures.map(({ title, rows }) => `<tr><th>${escaped(title)}</th>${rows.map(cell).join("")}</tr>`).join("\n")}
-</table></div>`;
+${folded("Table of means", `<p><small>With half the 95% interval. There is no mean if some run has no lines or only bounds. A mean per round or per crash is over the runs that have one. Runs with errors are left out.</small></p>\n${tableOf(groups, plan, false)}`, figures.main.length === 0)}`;
   return staticPage("Batch", body, STYLE);
 }

@@ -9,7 +9,8 @@ import { type Mean, meanOf } from "./statistics.js";
 export interface Measure {
   readonly key: string;
   readonly title: string;
-  readonly values: readonly number[];
+  /** By the name of the run, which is its seed or its file. */
+  readonly byRun: ReadonlyMap<string, number>;
   /** Undefined if it is unknown for some run: a mean of the others would be biased. */
   readonly mean: Mean | undefined;
   /** For counts of lines: how many runs have only an estimate, and how many only bounds. */
@@ -43,11 +44,16 @@ function measuresOf(runs: readonly Success[], example: Success | undefined): Mea
     read: (run: Success) => number | null | undefined,
     partial = false,
   ): Measure => {
-    const values = runs.flatMap((run) => read(run) ?? []);
+    const byRun = new Map<string, number>();
+    for (const run of runs) {
+      const value = read(run) ?? undefined;
+      if (value !== undefined) byRun.set(run.name, value);
+    }
+    const values = [...byRun.values()];
     return {
       key,
       title,
-      values,
+      byRun,
       mean: (partial || values.length === runs.length) && values.length > 0 ? meanOf(values) : undefined,
     };
   };
@@ -90,7 +96,7 @@ function log10Of(count: Count | undefined): number | undefined {
 }
 
 /** Six significant digits, which also hides any last-digit difference between machines. */
-function figure(value: number): number {
+export function figure(value: number): number {
   return Number(Math.abs(value) >= 1e5 ? value.toFixed(0) : value.toPrecision(6));
 }
 
@@ -112,7 +118,10 @@ export function summaryCsv(groups: readonly Group[]): string {
     }
     return row;
   });
-  const table = [[...(rows[0]?.keys() ?? ["runs"])], ...rows.map((row) => [...row.values()])];
+  return csvOf([[...(rows[0]?.keys() ?? ["runs"])], ...rows.map((row) => [...row.values()])]);
+}
+
+export function csvOf(table: unknown[][]): string {
   // Only text can be a formula; a negative number must stay a number.
   const number = (value: number): { value: string; escape_formulas: boolean } => ({
     value: `${value}`,

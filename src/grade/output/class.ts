@@ -1,8 +1,8 @@
 import { stringify } from "csv-stringify/sync";
+import { stripPlot } from "../../io/plots.js";
 import { staticPage, wordsCell } from "../../report/html/static-page.js";
 import { escaped } from "../../report/markup.js";
 import { brief, plural } from "../../report/phrases.js";
-import { stripPlot } from "../../report/strip-plot.js";
 import type { Rubric } from "../../rules/rubric.js";
 import type { Likeness } from "../likeness.js";
 import type { AsRead, Grade } from "../result.js";

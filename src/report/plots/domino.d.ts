@@ -1,0 +1,4 @@
+// The package declares its types under the name that it had before.
+declare module "@mixmark-io/domino" {
+  export function createDocument(): Document;
+}
