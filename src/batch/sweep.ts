@@ -19,6 +19,8 @@ const NAMED: readonly string[] = ["protocol", "scheme", "topology"];
 /** Their defaults depend on other settings. */
 const FOLLOWERS: readonly string[] = ["peers", "stations"];
 const TIMES = /^(gap|delay|period|skew|absence|repair|writeTime)$|(Every|Cost)$/;
+/** For these, 0 stands for never or for no limit, so it has no place on an axis of numbers. */
+const ZERO_IS_OFF = /^keep$|Every$/;
 const TITLES: Partial<Record<Key, string>> = { messages: "messages sent per process", peers: "peers per process" };
 
 export function settingText(setting: Setting, keys: readonly Key[]): string {
@@ -56,16 +58,16 @@ function acrossOf(settings: readonly Setting[], key: Key): NonNullable<Layout["a
   const values = distinct(settings, [key]).map((setting) => setting[key]);
   const scheme = key === "scheme" ? `${values[0]}`.split(":")[0] : undefined;
   const place = (value: Setting[Key]): number =>
-    typeof value === "number"
+    typeof value === "number" && !(value === 0 && ZERO_IS_OFF.test(key))
       ? value
       : scheme && `${value}`.startsWith(`${scheme}:`)
         ? Number(`${value}`.slice(scheme.length + 1))
         : Number.NaN;
-  const name = TITLES[key] ?? dashed(key);
+  const name = (TITLES[key] ?? dashed(key)) + (TIMES.test(key) ? " (time units)" : "");
   if (new Set(values.map(place).filter(Number.isFinite)).size < values.length)
     return { key, values, axis: { title: name, labels: values.map((value) => `${value ?? "none"}`) } };
   values.sort((a, b) => place(a) - place(b));
-  const title = scheme ? `T of ${scheme}:T (time units)` : TIMES.test(key) ? `${name} (time units)` : name;
+  const title = scheme ? `T of ${scheme}:T (time units)` : name;
   return { key, values, axis: { title, labels: values.map(String), positions: values.map(place) } };
 }
 
