@@ -1,3 +1,5 @@
+import * as advising from "./analysis/advice/advise.js";
+import type { Advice } from "./analysis/advice/result.js";
 import * as analysis from "./analysis/analyze.js";
 import * as breakpoints from "./analysis/breakpoint.js";
 import * as checking from "./analysis/check.js";
@@ -59,7 +61,7 @@ export { protocols } from "./testbed/registry.js";
 export type { RunShape } from "./trace/generate.js";
 export type { MessageRef } from "./trace/names.js";
 export { InputError, type Problem } from "./trace/problems.js";
-export type { Hunt, HuntOptions, Protocol, Simulation };
+export type { Advice, Hunt, HuntOptions, Protocol, Simulation };
 
 declare const opaque: unique symbol;
 
@@ -128,6 +130,11 @@ export function check(trace: Trace, ids: readonly string[], options: CheckOption
 /** The recovery line after a failure, and what the rollback costs. */
 export function recover(trace: Trace, options?: recovery.RecoverOptions): recovery.Recovery {
   return recovery.recover(modelOf(trace), options);
+}
+
+/** The fewest checkpoints to add so that none is useless, or else few, with a lower bound. */
+export function advise(trace: Trace, options?: advising.AdviseOptions): Promise<Advice> {
+  return advising.advise(modelOf(trace), options);
 }
 
 /** The number of lines that meet a criterion. */

@@ -6,6 +6,7 @@ import type { Audit } from "../audit/result.js";
 import { requireWritable, writeWhole } from "../io/output.js";
 import { pageAssets } from "../io/package-files.js";
 import type * as Figures from "../report/diagram/figure.js";
+import type { Subjects } from "../report/html/contents.js";
 import type { Rules } from "../rules/rule.js";
 import type { Trace } from "../trace/model.js";
 import { InputError } from "../trace/problems.js";
@@ -20,6 +21,7 @@ export interface PictureFlags extends InputFlags, Figures.FigureOptions {
   readonly svg?: string;
   readonly html?: string;
   readonly junit?: string;
+  readonly out?: string;
 }
 
 export function pictureOptions(): Option[] {
@@ -35,7 +37,7 @@ export async function loadForPictures(path: Paths, flags: PictureFlags): Promise
   const { svg, html } = flags;
   if (svg === undefined && (flags.points || flags.causal))
     throw new InputError("--points and --causal apply to a diagram; add --svg FILE");
-  const outputs = [svg, html, flags.junit].filter((output) => output !== undefined);
+  const outputs = [svg, html, flags.junit, flags.out].filter((output) => output !== undefined);
   if (new Set(outputs.map((output) => resolve(output))).size < outputs.length)
     throw new InputError("two outputs name one file; give each its own");
   for (const output of outputs) requireWritable(output, inputPaths(path, flags));
@@ -59,12 +61,13 @@ export async function writePage(
   analysis: Analysis,
   name: string,
   audit?: Audit,
+  advised?: Subjects["advised"],
 ): Promise<void> {
   if (html === undefined) return;
   const [{ payloadOf }, { htmlDocument }] = await Promise.all([
     import("../report/html/contents.js"),
     import("../report/html/document.js"),
   ]);
-  writeWhole(html, htmlDocument(payloadOf(trace, rules, { name, analysis, audit }), pageAssets()));
+  writeWhole(html, htmlDocument(payloadOf(trace, rules, { name, analysis, audit, advised }), pageAssets()));
   tellLast(`wrote the report ${html}: open ${pathToFileURL(html)}`);
 }

@@ -34,6 +34,7 @@ export function App({ report }: { readonly report: Report }): VNode {
     setTimeout(() => report.warmUp(), 50);
   }, [report]);
 
+  const listName = report.data.audit ? "Claims" : report.data.advice ? "Advice" : "Findings";
   const onTabKey = ({ key }: KeyboardEvent): void => {
     const step = key === "ArrowRight" ? 1 : key === "ArrowLeft" ? TABS.length - 1 : 0;
     const tab = TABS[(TABS.indexOf(state.tab) + step) % TABS.length];
@@ -59,7 +60,7 @@ export function App({ report }: { readonly report: Report }): VNode {
                 onClick={() => update({ tab })}
                 onKeyDown={onTabKey}
               >
-                {tab === "Findings" && report.data.audit ? "Claims" : tab}
+                {tab === "Findings" ? listName : tab}
               </button>
             ))}
           </div>

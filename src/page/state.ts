@@ -36,7 +36,7 @@ export interface PanelProps {
 
 export function initialState({ everyone, data, axisProblem }: Report): State {
   return {
-    tab: data.audit ? "Findings" : "Recovery",
+    tab: (data.audit ?? data.advice) ? "Findings" : "Recovery",
     criterion: "consistent",
     at: data.window.to,
     failing: everyone,

@@ -20,7 +20,7 @@ const OUTCOMES = {
 
 /** The results that the command line worked out on the whole trace. */
 export function Summary({ report, state, update }: PanelProps): VNode {
-  const { name, summary, wholeFrom, audit } = report.data;
+  const { name, summary, wholeFrom, audit, advice } = report.data;
   const { timed } = report.trace.run;
   const { processes, messages, checkpoints, window, pairs, lines, metrics, recoveryLine, findingTotals } = summary;
   const findings = findingTotals.reduce((sum, { count }) => sum + count, 0);
@@ -32,7 +32,8 @@ export function Summary({ report, state, update }: PanelProps): VNode {
         <p class="faint">
           {plural(processes.length, "process", "processes")}
           {messages !== null && `, ${plural(messages, "message")}`}
-          {`, ${plural(checkpoints.taken, "checkpoint")} from ${sourcePhrase(report.trace.checkpoints.source)}`}
+          {`, ${plural(advice?.before.checkpoints ?? checkpoints.taken, "checkpoint")} from ${sourcePhrase(report.trace.checkpoints.source)}`}
+          {advice && advice.added > 0 && ` and ${grouped(advice.added)} added`}
           {timed && `, window ${window.from} to ${window.to}`}
           {summary.undecided.map((text) => `; ${text}`)}
           {wholeFrom && ". This page holds the window, and of the rest only what bears on it"}
@@ -49,7 +50,15 @@ export function Summary({ report, state, update }: PanelProps): VNode {
               {audit.assumptions.map((text) => `. Assumed: ${text}`)}
             </p>
           )}
-          <p class={audit ? undefined : `headline ${worst?.severity ?? "good"}`}>
+          {advice && <p class={`headline ${checkpoints.useless > 0 ? "warning" : "good"}`}>{advice.sentence}</p>}
+          {advice && advice.added > 0 && (
+            <p>
+              Without them, {grouped(advice.before.useless)} of {grouped(advice.before.checkpoints)} are useless
+              {timed && `, and the whole run's mean time lost is ${measured(advice.before.meanLostTime)}`}. This page
+              shows the run with them.
+            </p>
+          )}
+          <p class={(audit ?? advice) ? undefined : `headline ${worst?.severity ?? "good"}`}>
             {checkpoints.useless === 0
               ? "No checkpoint is useless"
               : `${grouped(checkpoints.useless)} of ${plural(checkpoints.taken, "checkpoint")} ${checkpoints.useless === 1 ? "is" : "are"} useless`}

@@ -1,3 +1,5 @@
+export const DEFAULT_SECONDS = 5;
+
 /** About how many steps (an edge followed, a term summed) a laptop does in a second. */
 const STEPS_PER_SECOND = 6e7;
 /** The clock stops a search only on a machine that is this many times slower. */

@@ -5,8 +5,8 @@ import { type Cycle, CycleSearch } from "./cycles.js";
 import type { Standing } from "./standing.js";
 
 /** What the solver's work counts as, in steps: starting on a program, and an iteration, for each of its terms. */
-const START = 3000;
-const ITERATION = 1;
+const START = 4000;
+const ITERATION = 1.5;
 
 let solver: Promise<Highs> | undefined;
 
@@ -38,16 +38,18 @@ export async function solveExactly(standing: Standing, known: readonly Cycle[], 
     }
   };
 
+  // With no cycle known, an empty answer finds the first.
+  if (cycles.size === 0) learnFrom(new Float64Array(size));
   while (!standing.closed && budget.left > 0) {
     const rows = [...cycles.values()];
     const terms = rows.reduce((sum, cycle) => sum + cycle.length, 0);
+    budget.spent += START * terms;
+    if (budget.left === 0) return;
     const model = programOf(highs, rows, size);
     try {
       // Only a cure that beats the best is of interest.
       const cutoff = standing.cure.length - 0.5;
       model.options.set({ mip_rel_gap: 0, objective_bound: cutoff, time_limit: Math.max(0.01, budget.secondsLeft) });
-      budget.spent += START * terms;
-      const answers: Float64Array[] = [];
       const allowed = budget.left / (ITERATION * terms);
       const status = model.run({
         [callbackType.mipInterrupt]: (event) => {
@@ -58,12 +60,13 @@ export async function solveExactly(standing: Standing, known: readonly Cycle[], 
       if (status === modelStatus.infeasible) standing.prove(cutoff);
       else if (status === modelStatus.optimal) {
         standing.prove(Math.min(cutoff, model.getObjectiveValue()));
-        answers.push(model.getSolution().colValue);
+        if (!standing.closed) learnFrom(model.getSolution().colValue);
       } else {
+        if (status === modelStatus.interrupted)
+          standing.prove(Math.min(cutoff, Number(model.info.get("mip_dual_bound"))));
         budget.timedOut ||= status === modelStatus.timeLimit;
         return;
       }
-      if (!standing.closed) answers.forEach(learnFrom);
     } finally {
       model.dispose();
     }

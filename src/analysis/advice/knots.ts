@@ -1,6 +1,7 @@
 import { initialLine, liveLine, RECEIVE, type Trace } from "../../trace/model.js";
 import { type Components, componentsOf } from "../graph/components.js";
-import { placesOf, withCheckpoints } from "./places.js";
+import { withCheckpoints } from "./amend.js";
+import { placesOf } from "./places.js";
 
 /** Labels of edges that go forward: along a message or over a place, and over an existing checkpoint. */
 export const FORWARD = -1;

@@ -1,30 +1,4 @@
-import { APPLICATION, NONE, RECEIVE, SEND, type Trace, traceOf } from "../../trace/model.js";
-import { placeCheckpoints } from "../../trace/placement.js";
-
-/** A trace with more checkpoints, and which of its checkpoints are the new ones. */
-export interface Extended {
-  readonly trace: Trace;
-  readonly added: Uint8Array;
-}
-
-/** Adds a checkpoint just before each of these events, which are in rising order. It takes the event's time. */
-export function withCheckpoints({ run, checkpoints }: Trace, events: ArrayLike<number>): Extended {
-  const { first, position, time, labels, source } = checkpoints;
-  const added = new Uint8Array(position.length + events.length);
-  const firstAdded = [0];
-  const placed = placeCheckpoints(run, source, (p, take) => {
-    let next = firstAdded[p];
-    for (let c = first[p] + 1; c < first[p + 1]; c++) {
-      for (; next < events.length && events[next] < position[c]; next++) {
-        added[c + next] = 1;
-        take(events[next], Math.min(Math.max(run.time[events[next]], time[c - 1]), time[c]));
-      }
-      if (c + 1 < first[p + 1]) take(position[c], time[c], labels.get(c));
-    }
-    firstAdded[p + 1] = next;
-  });
-  return { trace: traceOf(run, placed), added };
-}
+import { APPLICATION, NONE, RECEIVE, SEND, type Trace } from "../../trace/model.js";
 
 /**
  * The events before which a new checkpoint is worth trying, if only the messages that `matters` accepts count.

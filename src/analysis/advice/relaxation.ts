@@ -4,8 +4,8 @@ import type { Knot } from "./knots.js";
 
 /** How far a place's share moves for each unit by which its load misses its cost. */
 const STRIDE = 1;
-const TOLL = 1e-3;
-const SWEEPS = 20;
+const TOLL = 0.003;
+const SWEEPS = 10;
 
 interface Row {
   readonly cycle: Cycle;
@@ -22,8 +22,7 @@ interface Row {
 export class Relaxation {
   /** Per place. A value below 0 is a share of 0, and tells how far the place is from getting one. */
   readonly shares: Float64Array;
-  /** What a checkpoint at each place costs. Lowering some steers the shares, and the bound stays valid. */
-  readonly costs: Float64Array;
+  private readonly costs: Float64Array;
   private readonly rows = new Map<string, Row>();
   private readonly search: CycleSearch;
   private reach: number;
@@ -42,10 +41,9 @@ export class Relaxation {
     return Array.from(this.rows.values(), (row) => row.cycle);
   }
 
-  /** Looks for cycles that lack shares, and moves the shares. Returns false if there is no new one. */
-  improve(): boolean {
+  /** Looks for cycles that lack shares, and moves the shares. */
+  improve(): void {
     const { knot, budget, rows } = this;
-    let found = 0;
     for (const checkpoint of knot.checkpoints) {
       for (let tries = 0; tries < 3 && budget.left > 0; tries++) {
         const cycle = this.search.lightest(checkpoint, this.shares, TOLL, 0.99, this.reach);
@@ -57,17 +55,27 @@ export class Relaxation {
         budget.spent += 100;
         if (known) break;
         rows.set(key, row);
-        found++;
       }
     }
-    const narrow = this.reach < knot.firstEdge.length;
-    if (narrow && found < knot.checkpoints.length / 10) this.reach *= 2;
     this.sweep();
     for (const [key, row] of rows) {
       row.idle = row.weight > 0 ? 0 : row.idle + 1;
       if (row.idle > 5) rows.delete(key);
     }
-    return found > 0 || narrow;
+  }
+
+  /** Lets the search for cycles see further into the future. Returns false if that is not worth its cost. */
+  widen(): boolean {
+    if (this.reach >= Math.min(this.knot.firstEdge.length, 16 * this.knot.processes + 80)) return false;
+    this.reach *= 2;
+    return true;
+  }
+
+  /** Makes places with large shares cheaper, which drives the shares towards whole checkpoints. */
+  steer(): void {
+    const { shares, costs } = this;
+    for (let place = 0; place < shares.length; place++)
+      if (shares[place] > 0) costs[place] = Math.max(0.1, Math.min(1, costs[place] + (0.4 - shares[place]) / 2));
   }
 
   /** Scales the weights down until no place is overloaded, and then fills what room is left. */

@@ -7,7 +7,9 @@ import { Relaxation } from "./relaxation.js";
 import { Standing } from "./standing.js";
 
 /** The integer program is not tried on a knot with more places. */
-const MOST_PLACES = 2000;
+const MOST_PLACES = 5000;
+const BOUNDING_TURNS = 40;
+const STEERING_TURNS = 15;
 
 /** First bounds every knot from both sides, each on its share of the budget. The rest goes to closing the gaps. */
 export async function solve(knots: readonly Knot[], budget: Budget): Promise<Standing[]> {
@@ -24,13 +26,26 @@ export async function solve(knots: readonly Knot[], budget: Budget): Promise<Sta
   return standings;
 }
 
+/** Returns the cycles that hold up the bound. */
 function approximate(standing: Standing, budget: Budget): Cycle[] {
-  const { knot } = standing;
-  const relaxation = new Relaxation(knot, budget);
-  for (let round = 0, more = true; more && round < 40 && !standing.closed && budget.left > 0; round++) {
-    more = relaxation.improve();
-    standing.prove(relaxation.bound());
-    standing.offer(prunedCure(knot, relaxation.shares, budget));
+  const relaxation = new Relaxation(standing.knot, budget);
+  const going = (): boolean => !standing.closed && budget.left > 0;
+  const round = (): void => standing.offer(prunedCure(standing.knot, relaxation.shares, budget));
+  budget.within(0.6, () => {
+    for (let turn = 0, last = 0; turn < BOUNDING_TURNS && going(); turn++) {
+      relaxation.improve();
+      const bound = relaxation.bound();
+      standing.prove(bound);
+      if (turn % 4 === 0) round();
+      if (bound < last * 1.0005 && !relaxation.widen()) break;
+      last = bound;
+    }
+  });
+  const { cycles } = relaxation;
+  for (let turn = 0; turn < STEERING_TURNS && going(); turn++) {
+    round();
+    relaxation.steer();
+    relaxation.improve();
   }
-  return relaxation.cycles;
+  return cycles;
 }

@@ -8,7 +8,7 @@ import type { Mode, Panel } from "./mode.js";
 import { WitnessOnly, witnessLanes } from "./witness-only.js";
 
 export function useFindings({ report, state, update }: PanelProps): Panel {
-  const { exhibits, summary, audit } = report.data;
+  const { exhibits, summary, audit, advice } = report.data;
   const mode = useMemo((): Mode => {
     const exhibit = exhibits.at(state.exhibit);
     return {
@@ -40,6 +40,11 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
           </li>
         ))}
       </ul>
+      {advice && advice.listed < advice.added && (
+        <p class="faint">
+          and {plural(advice.added - advice.listed, "more addition")}; <code>--json</code> lists all
+        </p>
+      )}
       {audit && audit.listed < audit.claims && (
         <p class="faint">
           and {plural(audit.claims - audit.listed, "more claim")}; <code>--json</code> lists all

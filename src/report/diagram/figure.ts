@@ -1,3 +1,5 @@
+import type { Amended } from "../../analysis/advice/amend.js";
+import type { Advice } from "../../analysis/advice/result.js";
 import type { CheckResult } from "../../analysis/check.js";
 import { rollBack } from "../../analysis/failure.js";
 import { zGraphOf } from "../../analysis/graph/z-graph.js";
@@ -18,12 +20,13 @@ import {
   restoreSentence,
   some,
 } from "../phrases.js";
+import { adviceSentence } from "../text/advice.js";
 import { draw, svgDocument } from "./draw.js";
 import { padded, windowExtent } from "./extent.js";
 import { axisProblem, causalLayout, timeLayout } from "./layout.js";
 import { checkOverlay, claimOverlay, failureOverlay, type Overlay, recoveryOverlay } from "./overlay.js";
 import { LIGHT } from "./palette.js";
-import { AXIS_HEIGHT, gutterWidth, MOST_POINT_PROCESSES, RIGHT_MARGIN, type View } from "./scene.js";
+import { AXIS_HEIGHT, gutterWidth, MOST_POINT_PROCESSES, RIGHT_MARGIN, type Subject, type View } from "./scene.js";
 
 export interface FigureOptions extends Partial<Window> {
   /** Label each event with its vector point. */
@@ -62,7 +65,7 @@ export function figure(
   trace: Trace,
   overlay: Overlay,
   caption: string,
-  options: FigureOptions & { readonly unmarked?: boolean; readonly detours?: boolean },
+  options: FigureOptions & { readonly unmarked?: boolean; readonly detours?: boolean } & Pick<Subject, "added">,
 ): string {
   requireDrawable(trace, options);
   const { run } = trace;
@@ -72,6 +75,7 @@ export function figure(
     trace,
     window,
     useless: options.unmarked ? new Uint8Array(0) : zGraphOf(trace).useless,
+    added: options.added,
     stamps: stampsOf(run),
   };
   const problem = axisProblem(trace);
@@ -129,6 +133,11 @@ export function recoveryFigure(
 export function checkFigure(trace: Trace, result: CheckResult, options: FigureOptions): string {
   const caption = `${result.holds ? "Yes" : "No"}: ${checkSentence(result)}.${result.witness ? ` ${result.witness.text}.` : ""}`;
   return figure(trace, checkOverlay(trace, result), caption, options);
+}
+
+export function adviceFigure({ trace, added }: Amended, advice: Advice, options: FigureOptions): string {
+  const renumbered = advice.add.length > 0 ? " Checkpoints are numbered with the added ones." : "";
+  return figure(trace, {}, adviceSentence(advice) + renumbered, { ...options, added });
 }
 
 /** The run as its log tells it, with the first thing that does not hold. */

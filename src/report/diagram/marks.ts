@@ -40,8 +40,19 @@ export function drawCheckpoints(scene: Scene): { plain: string; lit: string } {
   return { plain: plain.join(""), lit: element("g", { "pointer-events": "none" }, lit.join("")) };
 }
 
+/** A disc with a plus. It keeps its colour on a line too. */
+function additionAt({ palette, roomy }: Scene, [x, y]: Point): string {
+  const [r, arm] = roomy ? [7, 4] : [5, 3];
+  const plus = `M${pixels(x - arm)} ${pixels(y)}h${2 * arm}m${-arm} ${-arm}v${2 * arm}`;
+  return (
+    element("circle", { cx: x, cy: y, r, fill: palette.added }) +
+    element("path", { d: plus, stroke: palette.paper, "stroke-width": roomy ? 2 : 1.4 })
+  );
+}
+
 /** Filled, or crossed out if it is useless. */
 function boxOf(scene: Scene, c: number, [x, y]: Point, ink: string): string {
+  if (scene.subject.added?.[c]) return additionAt(scene, [x, y]);
   const useless = scene.subject.useless[c] === 1;
   const half = scene.roomy ? 4.5 : 3;
   return element("path", {
@@ -55,14 +66,16 @@ function boxOf(scene: Scene, c: number, [x, y]: Point, ink: string): string {
 function drawCheckpoint(scene: Scene, c: number, at: Point, ink: string): string {
   const { trace } = scene;
   const useless = scene.subject.useless[c] === 1;
-  const kind = useless ? "useless checkpoint" : "checkpoint";
+  const added = scene.subject.added?.[c] === 1;
+  const kind = added ? "added checkpoint" : useless ? "useless checkpoint" : "checkpoint";
   if (!scene.legend.has(kind)) scene.legend.set(kind, boxOf(scene, c, [0, 0], scene.palette.ink));
-  scene.labels.reserve(at, 9, 9);
+  scene.labels.reserve(at, added ? 14 : 9, added ? 14 : 9);
   const id = checkpointId(trace, c);
   const title = [
     trace.run.timed ? `${id} at ${timeOf(trace, c)}` : id,
     trace.checkpoints.labels.get(c),
     useless && "useless",
+    added && "added",
   ]
     .filter(Boolean)
     .join(", ");

@@ -9,6 +9,7 @@ export interface Palette {
   readonly chosen: string;
   readonly alarm: string;
   readonly transit: string;
+  readonly added: string;
   /** One per pair of processes. */
   readonly pairs: readonly string[];
 }
@@ -23,6 +24,7 @@ export const LIGHT: Palette = {
   chosen: "#1d5fd1",
   alarm: "#c8281e",
   transit: "#a35b00",
+  added: "#a21caf",
   pairs: ["#08794f", "#c8281e", "#1d5fd1", "#a35b00", "#8a3ab9", "#007c91", "#c2187a", "#5f6b00", "#444c5c", "#5b4bd6"],
 };
 
@@ -36,6 +38,7 @@ export const DARK: Palette = {
   chosen: "#7db2ff",
   alarm: "#ff7d72",
   transit: "#f5b544",
+  added: "#f0abfc",
   pairs: ["#4fd69c", "#ff7d72", "#7db2ff", "#f5b544", "#d69bff", "#4fd4e8", "#ff8cc6", "#c3d14b", "#c5ccd8", "#a9a0ff"],
 };
 

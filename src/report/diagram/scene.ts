@@ -11,6 +11,8 @@ import type { Palette } from "./palette.js";
 export interface Subject {
   readonly trace: Trace;
   readonly useless: Uint8Array;
+  /** 1 for a checkpoint that advice adds. */
+  readonly added?: Uint8Array;
   /** Per event, its own coordinate in the whole trace. */
   readonly stamps: Int32Array;
   readonly window: Window;

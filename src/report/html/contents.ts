@@ -1,3 +1,4 @@
+import type { Advice } from "../../analysis/advice/result.js";
 import { type Analysis, summaryOf } from "../../analysis/analyze.js";
 import { rollBack } from "../../analysis/failure.js";
 import { zGraphOf } from "../../analysis/graph/z-graph.js";
@@ -5,6 +6,7 @@ import type { Audit } from "../../audit/result.js";
 import type { Rules } from "../../rules/rule.js";
 import { type Excerpt, excerptOf } from "../../trace/excerpt.js";
 import { bare, initialLine, type Trace, takenCount } from "../../trace/model.js";
+import { findCheckpoints } from "../../trace/names.js";
 import { stampsOf } from "../../trace/points.js";
 import { InputError } from "../../trace/problems.js";
 import { firstAtLeast } from "../../trace/sorted.js";
@@ -12,6 +14,7 @@ import { boundsOf, checkpointsIn, positionsAfter, type Window } from "../../trac
 import { tooLarge } from "../diagram/figure.js";
 import { claimOverlay, type Overlay, recoveryOverlay, witnessOverlay } from "../diagram/overlay.js";
 import { claimSentence, doubtSentence, faultSentence, outcomePhrase, restoreSentence } from "../phrases.js";
+import { adviceSentence, placePhrase } from "../text/advice.js";
 import type { Exhibit, Payload } from "./payload.js";
 import { quotesOf } from "./quotes.js";
 
@@ -42,15 +45,27 @@ export interface Subjects {
   readonly name: string;
   readonly analysis: Analysis;
   readonly audit?: Audit;
+  /** If the trace is one that follows advice. */
+  readonly advised?: { readonly advice: Advice; readonly added: Uint8Array };
 }
 
-function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
+function exhibitsOf(trace: Trace, { analysis, audit, advised }: Subjects): Exhibit[] {
   const all = audit?.claims ?? [];
   const claims = [...all.filter(({ holds }) => !holds), ...all.filter(({ holds }) => holds)].slice(0, MOST_CLAIMS);
   const recoveries = (audit?.recoveries ?? []).toSorted((a, b) => Number(a.holds === true) - Number(b.holds === true));
   const status = (holds: boolean | null): Exhibit["status"] =>
     holds ? "holds" : holds === null ? "undecided" : "fails";
   return [
+    ...(advised?.advice.add ?? []).slice(0, MOST_CLAIMS).map(
+      (place): Exhibit => ({
+        origin: "advice",
+        status: "add",
+        title: place.checkpoint,
+        text: `${place.process} takes it ${placePhrase(place)}`,
+        overlay: { chosen: findCheckpoints(trace, [place.checkpoint]) },
+        sources: [...place.after.sources, ...place.before.sources],
+      }),
+    ),
     ...recoveries.slice(0, MOST_CLAIMS).map(
       (recovery): Exhibit => ({
         origin: "recovery",
@@ -99,7 +114,7 @@ function exhibitsOf(trace: Trace, { analysis, audit }: Subjects): Exhibit[] {
 }
 
 export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: number): Payload {
-  const { name, analysis, audit } = subjects;
+  const { name, analysis, audit, advised } = subjects;
   const { window } = analysis;
   const trace: Trace = { ...bare(full), snapshots: undefined };
   const exhibits = exhibitsOf(trace, subjects);
@@ -117,6 +132,13 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
       claims: audit.claims.length,
       listed: Math.min(MOST_CLAIMS, audit.claims.length),
     },
+    advice: advised && {
+      sentence: adviceSentence(advised.advice),
+      before: advised.advice.before,
+      added: advised.advice.add.length,
+      listed: Math.min(MOST_CLAIMS, advised.advice.add.length),
+    },
+    added: advised?.added,
     useless: zGraphOf(trace).useless,
     stamps: stampsOf(trace.run),
   };
@@ -142,6 +164,7 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
     trace: excerpt.trace,
     quotes: quotesOf(full, excerpt.events, excerpt.checkpoints),
     useless: Uint8Array.from(excerpt.checkpoints, (c) => whole.useless[c]),
+    added: advised && Uint8Array.from(excerpt.checkpoints, (c) => advised.added[c]),
     stamps: excerpt.events.map((e) => whole.stamps[e]),
     wholeFrom: start.map((c) => firstAtLeast(excerpt.checkpoints, c)),
     exhibits: exhibits.map((exhibit, i) => ({ ...exhibit, overlay: withinExcerpt(drawable[i], excerpt) })),

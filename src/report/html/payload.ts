@@ -1,3 +1,4 @@
+import type { Advice } from "../../analysis/advice/result.js";
 import type { Summary } from "../../analysis/analyze.js";
 import type { Audit, SnapshotContents } from "../../audit/result.js";
 import type { Rules, Severity } from "../../rules/rule.js";
@@ -9,7 +10,7 @@ import type { Subject } from "../diagram/scene.js";
 export interface Exhibit {
   /** The finding's rule, or the kind of claim. */
   readonly origin: string;
-  readonly status: Severity | "holds" | "fails" | "undecided";
+  readonly status: Severity | "holds" | "fails" | "undecided" | "add";
   readonly title: string;
   readonly text: string;
   readonly overlay: Overlay;
@@ -36,6 +37,12 @@ export interface Payload extends Subject {
     readonly phrase: string;
     readonly assumptions: readonly string[];
     readonly claims: number;
+    readonly listed: number;
+  };
+  /** Only in the report of advice, whose trace has the additions. */
+  readonly advice?: Pick<Advice, "before"> & {
+    readonly sentence: string;
+    readonly added: number;
     readonly listed: number;
   };
   /** Only for a log, and not for trace text. */
