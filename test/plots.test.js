@@ -188,6 +188,27 @@ describe("a batch's figures", () => {
     expect(new Set(within(svgs[0], "line").map(({ parent }) => parent.attributes["stroke-dasharray"])).size).toBe(7);
   });
 
+  test.each([
+    [0, "fewest that would do"],
+    [1, "lower bound on the fewest"],
+  ])("set forced checkpoints against the fewest, known to within %i", (gap, label) => {
+    const plan = planFor(["a", "b"], { period: [10, 20] });
+    const measure = (key, mean) => ({ key, title: key, byRun: new Map([["seed 1", mean]]), mean: { mean } });
+    const groups = plan.settings.map((setting) => ({
+      setting,
+      successes: [{}],
+      measures: [
+        measure("forced_checkpoints", setting.protocol === "a" ? setting.period : 60),
+        measure("least_forced", setting.period),
+        measure("least_forced_found", setting.period + gap),
+      ],
+    }));
+    const [[{ svg }]] = figuresOf(groups, plan).main;
+    expect(textsIn(svg, "legend")).toEqual([label, "a", "b"]);
+    const [fewest, a, b] = within(svg, "line").map(({ attributes }) => attributes.d);
+    expect([fewest === a, fewest === b]).toEqual([true, false]);
+  });
+
   test("give a sentence to what never changes, and say what is left out", () => {
     const sweep = { period: [1, 2, 3, 4, 5, 6], delay: [1, 2, 3, 4, 5], gap: [1, 2, 3, 4] };
     const { figures, page } = invented(["a", "b"], sweep, ({ period }) => (period === 2 ? [null] : [period]));

@@ -1,3 +1,4 @@
+import { greatest, transpose } from "d3-array";
 import { linePlot, stripPlot } from "../io/plots.js";
 import { grouped, some } from "../report/phrases.js";
 import { endsOf, type Line, MOST_LINES } from "../report/plots/model.js";
@@ -36,6 +37,13 @@ interface Sheet {
 
 type Measured = Pick<Group, "setting" | "measures">;
 
+/** A line, or a strip if it has one cell. */
+interface Row extends Pick<Line, "label" | "look"> {
+  readonly cells: readonly (Measure | undefined)[];
+}
+
+const FEWEST_NOTE = "The fewest is for a protocol that keeps every basic checkpoint and leaves none useless.";
+
 const MAIN = [
   "checkpoints_per_process",
   "forced_checkpoints",
@@ -50,9 +58,9 @@ const MAIN = [
 const [MOST_MAIN, MOST_SHEETS] = [6, 16];
 
 function unitOf(key: string): string {
-  if (/(_time|_duration|rollback)$/.test(key)) return " (time units)";
+  if (/(_time|_duration|rollback|delayed_by)$/.test(key)) return " (time units)";
   if (key === "overhead") return " (share of process time)";
-  const counted = /_(checkpoints|pairs)$|^(control|wireless|logged)_messages$/.test(key);
+  const counted = /_(checkpoints|pairs|receives)$|_forced|^(control|wireless|logged)_messages$/.test(key);
   return counted || ["committed_lines", "stable_writes", "woken", "crashes"].includes(key) ? " (per run)" : "";
 }
 
@@ -80,6 +88,25 @@ function captionOf(measures: readonly Measure[], absent: readonly string[], gaps
     .join(" ");
 }
 
+/**
+ * The fewest forced checkpoints that would do, from the protocols' groups at each place. It depends on the seed and
+ * not on the protocol, so the group with the most runs speaks for all.
+ */
+function fewestOf(places: readonly (readonly Measured[])[]): Row | undefined {
+  const find = (group: Measured, key: string): Measure | undefined => group.measures.find((each) => each.key === key);
+  const cells = places.map((groups) =>
+    greatest(
+      groups.flatMap((group) => find(group, "least_forced") ?? []),
+      ({ byRun }) => byRun.size,
+    ),
+  );
+  if (!cells.some((cell) => cell?.mean)) return undefined;
+  const exact = places
+    .flat()
+    .every((group) => find(group, "least_forced")?.mean?.mean === find(group, "least_forced_found")?.mean?.mean);
+  return { label: exact ? "fewest that would do" : "lower bound on the fewest", look: "reference", cells };
+}
+
 /** Gives a function that draws the plots of a measure, named by its index, on one scale. */
 function drawing(groups: readonly Measured[], layout: Layout, sheets: readonly Sheet[], pairing?: Pairing) {
   const { across, series, panels } = layout;
@@ -91,10 +118,14 @@ function drawing(groups: readonly Measured[], layout: Layout, sheets: readonly S
     const ends = groups.flatMap(({ measures }) => endsOf(measures[m].mean));
     const reach = [...(key.startsWith("log10") && !pairing ? [] : [0]), ...ends];
     return sheets.flatMap(({ panel, members }, s) => {
-      const rows = members.flatMap((member, look) => {
+      const placesOf = (member: Setting): Setting[] => {
         const own = { ...panel, ...(series && { [series]: member[series] }) };
-        const places = across ? across.values.map((value) => ({ ...own, [across.key]: value })) : [own];
-        const cells = places.map((place) => bySetting.get(identity(place, keys))?.measures[m]);
+        return across ? across.values.map((value) => ({ ...own, [across.key]: value })) : [own];
+      };
+      const groupAt = (place: Setting): Measured | undefined => bySetting.get(identity(place, keys));
+      const rows = members.flatMap((member, look) => {
+        const places = placesOf(member);
+        const cells = places.map((place) => groupAt(place)?.measures[m]);
         const label = settingText(member, series ? [series] : member.protocol ? ["protocol"] : []);
         const gaps = cells.some((cell, i) => !cell?.mean && isShown(places[i]));
         return places.some(isShown) ? { label, look, cells, gaps } : [];
@@ -104,12 +135,19 @@ function drawing(groups: readonly Measured[], layout: Layout, sheets: readonly S
       const known = drawn.flatMap(({ cells }) => cells.flatMap((cell) => (cell?.mean ? cell : [])));
       const absent = rows.filter((row) => !drawn.includes(row)).map(({ label }) => label);
       const gaps = drawn.some((row) => row.gaps);
-      const caption = captionOf(known, absent, gaps, pairing !== undefined);
+      const fewest =
+        key === "forced_checkpoints" && !pairing && (series ?? "protocol") === "protocol"
+          ? fewestOf(
+              transpose<Setting>(members.map(placesOf)).map((places) => places.flatMap((at) => groupAt(at) ?? [])),
+            )
+          : undefined;
+      const all: Row[] = fewest ? [fewest, ...drawn] : drawn;
+      const caption = captionOf(known, absent, gaps, pairing !== undefined) + (fewest ? ` ${FEWEST_NOTE}` : "");
       const estimates = known.some(({ inexact }) => inexact?.estimated) ? ", with estimates" : "";
       const axisTitle = `${pairing ? "difference in " : ""}${title}${unitOf(key)}${estimates}`;
       const heading = [settingText(panel, panels), pairing && `paired with ${pairing.baseline}`].filter(Boolean);
       const options = { heading: heading.join("; "), description: caption, reach, signed: pairing !== undefined };
-      const lines = drawn.map(({ label, look, cells }): Line => ({ label, look, points: cells.map((c) => c?.mean) }));
+      const lines = all.map(({ label, look, cells }): Line => ({ label, look, points: cells.map((c) => c?.mean) }));
       const strips = drawn.map(({ label, cells: [cell] }) => ({
         label: label || "all runs",
         values: [...(cell?.byRun.values() ?? [])],

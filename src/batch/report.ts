@@ -86,9 +86,11 @@ export function comparisonOf(groups: readonly Group[], plan: Plan): Comparison {
 }
 
 function tableOf(groups: Pairing["groups"], plan: Plan, paired: boolean): string {
-  const rows = (groups[0]?.measures ?? []).map(
-    ({ title }, m) =>
-      `<tr><th>${escaped(title)}</th>${groups.map(({ measures }) => cell(measures[m], paired)).join("")}</tr>`,
+  const differs = (m: number): boolean => groups.some(({ measures }) => [...measures[m].byRun.values()].some(Boolean));
+  const rows = (groups[0]?.measures ?? []).flatMap(({ title }, m) =>
+    paired && !differs(m)
+      ? []
+      : `<tr><th>${escaped(title)}</th>${groups.map(({ measures }) => cell(measures[m], paired)).join("")}</tr>`,
   );
   const heads = labelsOf(groups, plan).map((label) => `<th>${escaped(label)}</th>`);
   return `<div class="wide"><table>\n<thead><tr><th></th>${heads.join("")}</tr></thead>\n${rows.join("\n")}\n</table></div>`;
@@ -140,7 +142,7 @@ function pairedSection({ key, baseline, groups }: Pairing, { paired }: Figures, 
 <p>A pair is a run and the run of ${escaped(baseline)} with the same ${source} and settings. Below zero, a ${key} has less than ${escaped(baseline)}.</p>
 <p><small>Each interval holds on its own. Among many, about one in twenty misses the true difference.</small></p>
 ${gallery(paired)}
-${folded("Table of paired differences", `<p><small>With half the 95% interval, and in bold if the interval leaves out zero. paired.csv has the same.</small></p>\n${tableOf(groups, plan, true)}`)}`;
+${folded("Table of paired differences", `<p><small>With half the 95% interval, and in bold if the interval leaves out zero. Measures in which no pair differs are only in paired.csv.</small></p>\n${tableOf(groups, plan, true)}`)}`;
 }
 
 function paragraphs(texts: readonly (string | false)[]): string {
@@ -166,7 +168,7 @@ export function batchPage(
     `${plural(records.length, "run")}, ${grouped(records.filter(({ status }) => status === "error").length)} with errors${shard.of > 1 ? `: only shard ${shard.index} of ${shard.of}` : ""}.`,
     plan.files.length > 0
       ? `From ${plural(plan.files.length, "file")}.`
-      : `Generated with the seeds ${plan.seed} to ${plan.seed + plan.runs - 1}.`,
+      : `${plan.protocols ? "Simulated" : "Generated"} with the seeds ${plan.seed} to ${plan.seed + plan.runs - 1}.`,
     present.length > varied.length &&
       `In every run: ${settingText(
         plan.settings[0],

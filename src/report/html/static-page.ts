@@ -8,8 +8,6 @@ p { margin: 4px 0 } li { margin: 6px 0; overflow-wrap: anywhere } small, thead {
 .wide { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 10px; border-bottom: 1px solid var(--grid); text-align: right; vertical-align: top }
 th:first-child, .words { text-align: left } .words { white-space: pre-wrap; overflow-wrap: anywhere }
-.plot { width: 100%; fill: currentColor; font-size: 12px }
-.grid { stroke: var(--grid) } .runs { stroke: var(--mark); opacity: .55 } .mean { stroke: currentColor }
 figure { margin: 8px 0 } figure svg { max-width: 100%; height: auto; border: 1px solid var(--grid); border-radius: 6px }`;
 
 /** A page that makes no request, and runs no script unless it is given one. `body` must already be markup. */

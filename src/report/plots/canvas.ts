@@ -70,15 +70,29 @@ function markupOf(node: Node): string {
   return element(localName, Object.fromEntries(pairs), Array.from(childNodes, markupOf).join("") || undefined);
 }
 
+export interface Frame extends Pick<Plot.PlotOptions, "x" | "y" | "marks"> {
+  readonly height: number;
+  /** Clockwise from the top. */
+  readonly margins: readonly [number, number, number, number];
+}
+
 /** A document that needs no style sheet: the plot, over the markup of its titles and legend. */
 export function svgOf(
   title: string,
   { description }: PlotOptions,
-  plot: Plot.PlotOptions & { height: number },
+  { margins: [marginTop, marginRight, marginBottom, marginLeft], ...plot }: Frame,
   beneath: string,
 ): string {
   const { height } = plot;
-  const drawn = Plot.plot({ ...plot, width: WIDTH, document: createDocument() });
+  const drawn = Plot.plot({
+    ...plot,
+    marginTop,
+    marginRight,
+    marginBottom,
+    marginLeft,
+    width: WIDTH,
+    document: createDocument(),
+  });
   return element(
     "svg",
     {

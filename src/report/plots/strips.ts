@@ -47,10 +47,7 @@ export function stripPlot(title: string, strips: readonly Strip[], options: Plot
     options,
     {
       height,
-      marginTop: top,
-      marginRight: RIGHT,
-      marginBottom: bottom,
-      marginLeft: left,
+      margins: [top, RIGHT, bottom, left],
       x: { domain: x.domain, clamp: true, insetLeft: 4 },
       y: { type: "linear", domain: [strips.length - 0.5, -0.5] },
       marks,
