@@ -241,7 +241,10 @@ export function convert(trace: Trace, to: Target, { onWarning }: Pick<reading.Pa
   return [...writeTrace(modelOf(trace), to, (message) => onWarning?.({ message }))].join("");
 }
 
-export type SimulateOptions = simulating.SimulateOptions;
+export type SimulateOptions = simulating.SimulateOptions & {
+  /** Its messages replace the random ones, and its checkpoints are the basic ones. */
+  readonly workload?: Trace;
+};
 
 /** Runs a protocol: a name as in `lncc:printed`, a file's path, your own object, or a program. The audit judges its promises. */
 export async function simulate(
@@ -249,7 +252,7 @@ export async function simulate(
   options: SimulateOptions = {},
 ): Promise<Simulation & { readonly log: string }> {
   return withVariant(protocol, async (variant) => {
-    const scenario = simulating.scenarioFor(variant, options);
+    const scenario = simulating.scenarioFor(variant, options, options.workload && modelOf(options.workload));
     const outcome = simulating.runConfirmed(variant, scenario);
     return { ...(await simulationOf(variant, scenario, outcome, rulesOf({}))), log: [...outcome.log()].join("") };
   });

@@ -7,7 +7,7 @@ import { parseTrace } from "../formats/read.js";
 import type { Rules } from "../rules/rule.js";
 import { initialLine, type Trace } from "../trace/model.js";
 import { checkpointId, findCheckpoints } from "../trace/names.js";
-import { type Duty, type PromiseName, processName } from "./protocol.js";
+import type { Duty, PromiseName } from "./protocol.js";
 import type { Outcome } from "./sim/simulator.js";
 
 export interface Breach {
@@ -137,7 +137,7 @@ function needlessCheckpoints({ lines }: Judged, trace: Trace): { taken: number; 
       if (checkpoint === old[p]) continue;
       taken++;
       if (needed.line[p] !== old[p]) continue;
-      const text = `${ids[p]} is not needed: ${ids[initiator]} of the initiator depends on nothing that ${processName(p)} sends after ${checkpointId(trace, old[p])}`;
+      const text = `${ids[p]} is not needed: ${ids[initiator]} of the initiator depends on nothing that ${trace.run.processes[p]} sends after ${checkpointId(trace, old[p])}`;
       needless.push({ claim: name, text: `${name}: ${text}` });
     }
   }

@@ -4,6 +4,7 @@ import { below, type Random, randomStream, requireSeed } from "../trace/random.j
 import { drawDelay, memorylessWait, rounded, tickOf } from "./delays.js";
 import { LOW_CONFIDENCE } from "./protocol.js";
 import { MOST_ACTIONS, type Settings } from "./settings.js";
+import type { Letter, Traffic } from "./traffic.js";
 
 /** Something that the workload does to a process, whatever the protocol. */
 export type Action = { readonly time: number; readonly process: number } & (
@@ -25,12 +26,28 @@ export interface Pin {
   readonly delay: number;
 }
 
+/** What a process does next in a trace, and when it did. Its checkpoints are numbered from 1. */
+export type Step = { readonly time: number } & (
+  | { readonly kind: "send" | "receive"; readonly letter: Letter }
+  | { readonly kind: "checkpoint"; readonly number: number }
+);
+
+/** A trace as a workload. Unlike actions, steps wait for each other. */
+export interface Itinerary {
+  readonly traffic: Traffic;
+  /** By process, in its order. */
+  readonly steps: readonly (readonly Step[])[];
+  /** The time of the last. */
+  readonly horizon: number;
+}
+
 /** Everything that decides a run but the protocol. Actions are in time order. */
 export interface Scenario {
   readonly settings: Settings;
   readonly seed: number;
   readonly actions: readonly Action[];
   readonly pins: readonly Pin[];
+  readonly itinerary?: Itinerary;
 }
 
 export const STREAMS = {
@@ -52,7 +69,12 @@ export const STREAMS = {
 } as const;
 
 /** Each process's peers. Channels run both ways and join all processes, so that a marker can reach everyone. */
-export function neighboursOf(settings: Settings, seed: number, actions: readonly Action[] = []): number[][] {
+export function neighboursOf(
+  settings: Settings,
+  seed: number,
+  actions: readonly Action[] = [],
+  traffic?: Traffic,
+): number[][] {
   const { processes, topology } = settings;
   const random = randomStream(seed, STREAMS.peers);
   const shape = { processes, topology, peers: Math.min(settings.peers, processes - 1) };
@@ -61,7 +83,9 @@ export function neighboursOf(settings: Settings, seed: number, actions: readonly
     sets[p].add(q);
     sets[q].add(p);
   };
-  for (let p = 0; p < processes; p++) for (const q of peersOf(shape, p, random)) join(p, q);
+  if (traffic === undefined || topology === "ring")
+    for (let p = 0; p < processes; p++) for (const q of peersOf(shape, p, random)) join(p, q);
+  for (const { from, to } of traffic?.letters ?? []) join(from, to);
   for (const action of actions) if (action.kind === "send") join(action.process, action.to);
   const reached = new Set<number>();
   for (let p = 0; p < processes; p++) {
@@ -93,8 +117,7 @@ export function randomScenario(settings: Settings, seed: number): Scenario {
     }
     for (const time of basicTimes(settings, process, clocks[process], saving))
       actions.push({ time, process, kind: "basic" });
-    for (const time of timesOf(settings, settings.refuseEvery, refusing))
-      actions.push({ time, process, kind: "refuse", length: memorylessWait(refusing, settings.absence) });
+    for (const refusal of refusalsOf(settings, process, refusing)) actions.push(refusal);
   }
   for (let round = 1; round * period <= horizon; round++)
     actions.push({ time: rounded(round * period), process: below(starting, processes), kind: "round" });
@@ -102,6 +125,22 @@ export function randomScenario(settings: Settings, seed: number): Scenario {
     actions.push({ time, process: LOW_CONFIDENCE, kind: "fault" });
   const all = actions.concat(clocks, crashesOf(settings, seed), movesOf(settings, seed));
   return { settings, seed, actions: all.sort((a, b) => a.time - b.time), pins: [] };
+}
+
+/** What a seed adds to a trace: the clocks, the refusals and the moves. */
+export function surroundingsOf(settings: Settings, seed: number): Action[] {
+  const refusing = randomStream(seed, STREAMS.refuse);
+  const refusals = Array.from({ length: settings.processes }, (_, process) => refusalsOf(settings, process, refusing));
+  return [clocksOf(settings, seed), ...refusals, movesOf(settings, seed)].flat().sort((a, b) => a.time - b.time);
+}
+
+function refusalsOf(settings: Settings, process: number, random: Random): Action[] {
+  return Array.from(timesOf(settings, settings.refuseEvery, random), (time) => ({
+    time,
+    process,
+    kind: "refuse",
+    length: memorylessWait(random, settings.absence),
+  }));
 }
 
 /** The times of a memoryless process within the workload. None if the mean gap is 0. */

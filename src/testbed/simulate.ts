@@ -6,6 +6,7 @@ import { type Action, randomScenario, type Scenario } from "./scenario.js";
 import { parseScript, scenarioOf, WORKLOAD_SETTINGS } from "./script.js";
 import { dashed, fullSettings, type Settings } from "./settings.js";
 import { type Outcome, runScenario } from "./sim/simulator.js";
+import { NO_ROLLBACK, type Workload, workloadScenario } from "./workload.js";
 
 export interface SimulateOptions extends Partial<Settings> {
   /** 1 by default. */
@@ -18,8 +19,12 @@ export interface SimulateOptions extends Partial<Settings> {
   readonly crash?: readonly string[];
 }
 
-export function scenarioFor({ assumes }: Variant, options: SimulateOptions): Scenario {
+export function scenarioFor(variant: Variant, options: SimulateOptions, workload?: Workload): Scenario {
   const { script, scriptName, crash = [] } = options;
+  const { assumes } = variant;
+  if (workload && script !== undefined) throw new InputError("give --script or --workload, not both");
+  if (workload && crash.length > 0) throw new InputError(`--crash does not go with --workload: ${NO_ROLLBACK}`);
+  if (workload) return workloadScenario(variant, workload, options);
   const misplaced = script === undefined ? undefined : WORKLOAD_SETTINGS.find((name) => options[name] !== undefined);
   if (misplaced) throw new InputError(`${dashed(misplaced)} shapes a random workload; give it or a script, not both`);
   const scenario =

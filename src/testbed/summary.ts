@@ -9,6 +9,7 @@ import type { Assumption, Duty, Variant } from "./protocol.js";
 import type { Scenario } from "./scenario.js";
 import type { Settings } from "./settings.js";
 import type { Costs } from "./sim/costs.js";
+import type { Fidelity } from "./sim/playback.js";
 import type { Outcome } from "./sim/simulator.js";
 
 export interface Simulation {
@@ -21,6 +22,8 @@ export interface Simulation {
   /** Lines committed, each a claim in the log. */
   readonly lines: number;
   readonly costs: Costs;
+  /** Only where the workload is a trace. */
+  readonly workload?: Fidelity;
   /** Null if the run was not audited. */
   readonly verdict: Verdict | null;
 }
@@ -68,8 +71,8 @@ export async function simulationOf(
   outcome: Outcome,
   rules?: Rules,
 ): Promise<Simulation> {
-  const { events, lines, costs } = outcome;
+  const { events, lines, costs, fidelity: workload } = outcome;
   const { seed, settings } = scenario;
   const verdict = rules ? (await verdictOn(variant, scenario, outcome, rules)).verdict : null;
-  return { format: 1, protocol: variant.label, seed, settings, events, lines: lines.length, costs, verdict };
+  return { format: 1, protocol: variant.label, seed, settings, events, lines: lines.length, costs, workload, verdict };
 }

@@ -6,6 +6,7 @@ import type { Conversation } from "../../testbed/program/talk.js";
 import type { Breach } from "../../testbed/promises.js";
 import type { ProtocolInfo, RecoveryInfo } from "../../testbed/registry.js";
 import type { Simulation } from "../../testbed/summary.js";
+import { plainDecimal } from "../../trace/decimal.js";
 import { printable } from "../../trace/problems.js";
 import { brief, grouped, plural } from "../phrases.js";
 import { fields, type Style, screen, verbatim, wrap } from "./layout.js";
@@ -75,11 +76,20 @@ function conditionLines(
   );
 }
 
-export function simulationText({ protocol, seed, settings, lines, costs, verdict }: Simulation, style: Style): string {
+export function simulationText(
+  { protocol, seed, settings, lines, costs, workload, verdict }: Simulation,
+  style: Style,
+): string {
   const { messages, rounds, controlMessages, checkpoints, discarded, blockingTime } = costs;
   const { handoffs, disconnections, dozes, crashes } = costs;
   const duration = rounds.reduce((sum, round) => sum + round.duration, 0) / rounds.length;
   const rows: [string, string | false][] = [
+    ["time unit", typeof workload?.unit === "number" && `${plainDecimal(workload.unit)} of the trace's`],
+    [
+      "workload",
+      workload !== undefined &&
+        `${workload.displaced > 0 ? `${plural(workload.displaced, "receive")} out of` : "all in"} the trace's order${workload.delayedBy > 0 ? `; it ends ${brief(workload.delayedBy)} later` : ""}`,
+    ],
     ["lines", `${grouped(lines)} committed`],
     ["checkpoints", `${counts(checkpoints) || "none"}${discarded > 0 ? `; ${grouped(discarded)} discarded` : ""}`],
     ["control", controlMessages > 0 && `${plural(controlMessages, "message")}: ${counts(costs.controlByType)}`],

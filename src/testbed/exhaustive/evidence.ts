@@ -7,9 +7,9 @@ import type { View } from "./replay.js";
 
 /** The log and the claims that the simulator would have made of a run, for the same audit. */
 export function evidenceOf(views: readonly View[], ledger: Ledger, channelStates: boolean): Judged {
-  const journal = new Journal();
+  const journal = new Journal(views.map((_, p) => processName(p)));
   const lines = new Lines(journal, views.length, channelStates);
-  journal.add({ type: "start", processes: views.map((_, p) => processName(p)), time: 0, protocol: "searched" });
+  journal.add({ type: "start", processes: journal.names, time: 0, protocol: "searched" });
   for (const [p, { leads }] of views.entries()) for (const line of leads) lines.initiators.set(line, p);
   for (const { saved } of views) for (const each of saved) if (each.lines) lines.reach(each.lines[1], each);
   for (const [k, { line, initiator }] of ledger.lines.entries())

@@ -1,5 +1,5 @@
 import { rounded } from "../delays.js";
-import { type Handlers, type Message, type Note, processName, type RecoveryHandlers } from "../protocol.js";
+import type { Handlers, Message, Note, RecoveryHandlers } from "../protocol.js";
 import { Clock } from "./clock.js";
 import { Envelope } from "./envelope.js";
 import type { Link } from "./link.js";
@@ -120,24 +120,25 @@ export class Host {
     this.received.push(envelope);
     this.world.journal.message("recv", this.id, envelope.from, envelope.name, this.world.agenda.now, false);
     this.world.contamination.delivered(this, envelope);
+    this.world.playback?.delivered(envelope);
     this.recovery?.onDelivered?.(envelope);
   }
 
   log(messages: readonly Message[]): void {
-    const { journal, agenda, costs } = this.world;
+    const { journal, agenda, costs, names } = this.world;
     for (const message of messages as readonly Envelope[]) {
       if (message.to !== this.id || message.stage !== "delivered") throw new TypeError("log takes received messages");
       if (message.logged) continue;
       message.logged = true;
       costs.loggedMessages++;
-      const [process, peer] = [this.id, message.from].map(processName);
+      const [process, peer] = [this.id, message.from].map((id) => names[id]);
       journal.add({ process, type: "log", peer, message: message.name, time: agenda.now });
     }
   }
 
   /** In words, what the protocol left undone here when the run ended. */
   unfinished(): string | undefined {
-    const name = processName(this.id);
+    const name = this.world.names[this.id];
     if (this.held.length > 0) return `${this.held[0].name} arrives at ${name}, which never delivers it`;
     if (this.heldAtStation.size > 0) return `the station of ${name} never forwards ${this.firstHeld}`;
     if (this.blocked) return `${name} stays blocked for ever`;
@@ -155,7 +156,7 @@ export class Host {
     const { now } = agenda;
     const what = this.blocked ? "blocks its sends" : `has ${this.firstHeld} held back`;
     world.journal.note(this.id, waits ? what : "goes on", now);
-    if (waits) world.firstWait ??= `${processName(this.id)} ${what} at ${now}`;
+    if (waits) world.firstWait ??= `${world.names[this.id]} ${what} at ${now}`;
     else world.costs.blockingTime = rounded(world.costs.blockingTime + now - (this.waitingSince as number));
     this.waitingSince = waits ? now : undefined;
   }
@@ -195,6 +196,7 @@ export class Host {
     this.sent.push(envelope);
     journal.message("send", id, to, name, agenda.now, false);
     contamination.sent(this, envelope);
+    this.world.playback?.sent(envelope);
     return envelope;
   }
 

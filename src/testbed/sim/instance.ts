@@ -1,4 +1,4 @@
-import { type Control, processName, type Self } from "../protocol.js";
+import type { Control, Self } from "../protocol.js";
 import { checked } from "./handlers.js";
 import type { Host } from "./host.js";
 import type { Saved } from "./saved.js";
@@ -135,7 +135,7 @@ function selfOf(host: Host, uplink: Uplink): Self {
       if (numbers.length !== hosts.length || !numbers.every((each) => Number.isInteger(each) && each >= 0))
         throw new TypeError("claim takes a checkpoint's number for each process");
       const [line, basis] = [[...numbers], store.latest];
-      world.lines.claim(`${processName(id)} claim ${++claims}`, () =>
+      world.lines.claim(`${world.names[id]} claim ${++claims}`, () =>
         basis.undone ? [undefined] : line.map((number, p) => hosts[p].store.survivors[number]),
       );
     },

@@ -1,4 +1,3 @@
-import { processName } from "../protocol.js";
 import { Saved } from "./saved.js";
 
 type Row = Readonly<Record<string, unknown>>;
@@ -16,6 +15,9 @@ export class Journal {
   private readonly entries: (string | Saved | Row | Later | undefined)[] = [];
   private readonly numbers: number[] = [];
 
+  /** `names` are those of the processes. */
+  constructor(readonly names: readonly string[]) {}
+
   message(type: "send" | "recv", process: number, peer: number, name: string, time: number, control: boolean): void {
     this.events++;
     this.entries.push(name);
@@ -24,7 +26,7 @@ export class Journal {
 
   /** For the reader's eyes: the audit passes over it. */
   note(process: number, text: string, time: number): void {
-    this.add({ process: processName(process), type: "note", text, time });
+    this.add({ process: this.names[process], type: "note", text, time });
   }
 
   add(entry: Saved | Row | Later): void {
@@ -36,14 +38,15 @@ export class Journal {
     for (const [i, entry] of this.entries.entries()) if (typeof entry === "function") this.entries[i] = entry();
   }
 
-  /** No name needs escaping: a control message's type is checked when it is sent. `bare` leaves out notes and logs. */
+  /** No message's name needs escaping: a control message's type is checked when it is sent. `bare` leaves out notes and logs. */
   *lines(bare = false): Generator<string> {
+    const quoted = this.names.map((name) => JSON.stringify(name));
     let at = 0;
     for (const entry of this.entries) {
       if (typeof entry === "string") {
         const [code, time] = [this.numbers[at++], this.numbers[at++]];
         const [process, peer] = [Math.floor(code / 4 / LANE), (code >> 2) % LANE];
-        yield `{"process":"p${process + 1}","type":"${code & RECEIVE ? "recv" : "send"}","peer":"p${peer + 1}","message":"${entry}","time":${time}${code & CONTROL ? ',"control":true' : ""}}\n`;
+        yield `{"process":${quoted[process]},"type":"${code & RECEIVE ? "recv" : "send"}","peer":${quoted[peer]},"message":"${entry}","time":${time}${code & CONTROL ? ',"control":true' : ""}}\n`;
       } else if (entry instanceof Saved || (entry && !bare))
         yield `${JSON.stringify(entry instanceof Saved ? entry.row() : entry)}\n`;
     }

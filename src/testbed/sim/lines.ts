@@ -1,4 +1,3 @@
-import { processName } from "../protocol.js";
 import type { Journal } from "./journal.js";
 import type { Saved } from "./saved.js";
 
@@ -71,6 +70,7 @@ export class Lines {
   /** Nothing is claimed unless every member is permanent by the end of the run. */
   claim(name: string, members: () => readonly (Saved | undefined)[], initiator?: number, numbered = false): void {
     const { calm } = this;
+    const { names } = this.journal;
     this.journal.add(() => {
       const all = members();
       if (!all.every((each): each is Saved => each?.status === "permanent")) return undefined;
@@ -82,7 +82,7 @@ export class Lines {
       const inTransit = all
         .flatMap((each) => each.inTransit ?? [])
         .filter((message) => !(numbered && this.unsent.has(message.name)))
-        .map((message) => ({ message: message.name, from: processName(message.from), to: processName(message.to) }));
+        .map((message) => ({ message: message.name, from: names[message.from], to: names[message.to] }));
       // A round is over before its line is claimed, but a rollback can undo a numbered line while it is still recording.
       const isCutShort = numbered && all.some(({ undone }) => undone);
       return {
@@ -90,7 +90,7 @@ export class Lines {
         name,
         line,
         inTransit: this.channelStates && !isCutShort ? inTransit : undefined,
-        initiator: initiator === undefined ? undefined : processName(initiator),
+        initiator: initiator === undefined ? undefined : names[initiator],
       };
     });
   }

@@ -1,5 +1,4 @@
 import { rounded } from "../delays.js";
-import { processName } from "../protocol.js";
 import type { Host } from "./host.js";
 import type { Saved } from "./saved.js";
 import type { Stations } from "./stations.js";
@@ -45,7 +44,7 @@ export class Rounds {
     const committed = this.isCommitted(first);
     this.close(true);
     if (isAlone && !committed && world.costs.refusals === refusalsBefore)
-      this.fruitless ??= `round ${world.rounds} falls silent at ${world.agenda.now}, and its initiator ${processName(initiator.id)} has no new permanent checkpoint`;
+      this.fruitless ??= `round ${world.rounds} falls silent at ${world.agenda.now}, and its initiator ${world.names[initiator.id]} has no new permanent checkpoint`;
     const members = this.hosts.map(({ store }) => store.latest);
     // What an aborted round leaves must be a line too.
     if (!initiator.store.indexed && members.some((each, p) => each !== before[p]))
@@ -95,7 +94,7 @@ export class Rounds {
     const { agenda, costs } = this.world;
     for (const round of this.open.splice(0))
       costs.rounds.push({
-        initiator: processName(round.initiator.id),
+        initiator: this.world.names[round.initiator.id],
         start: round.start,
         duration: rounded(agenda.now - round.start),
         controlMessages: costs.controlMessages - round.controlBefore,

@@ -1,4 +1,4 @@
-import { type Control, type Note, partyName, type StationHandlers, stationAddress } from "../protocol.js";
+import { type Control, type Note, type StationHandlers, stationAddress } from "../protocol.js";
 import { MOST_ACTIONS } from "../settings.js";
 import type { Envelope } from "./envelope.js";
 import { LINK_SHARE, Link } from "./link.js";
@@ -39,24 +39,29 @@ export class Routes {
   application(envelope: Envelope, arrive: (note?: Note) => void): void {
     const { world } = this;
     const { from, to, delay } = envelope;
+    const { playback } = world;
+    // One that waits for its turn, or that its station holds back, is not under way, or timers would wait for it for ever.
+    const land = (enter: () => void): void => {
+      world.underWay--;
+      if (playback) playback.admit(envelope, enter);
+      else enter();
+    };
     world.underWay++;
     if (this.direct) {
-      world.network.between(from, to).carry(delay, true, () => {
-        world.underWay--;
-        arrive();
-      });
+      world.network.between(from, to).carry(delay, true, () => land(arrive));
       return;
     }
-    this.links[from].up(delay, true, () => {
+    this.links[from].up(this.onLinks(envelope), true, () => {
       // A stamp belongs to one passage and not to the envelope, which may be sent again.
       const stamp = this.depart(envelope);
-      this.overWire(from, to, delay, true, () => {
-        // One that its station holds back is not under way, or timers would wait for it for ever.
-        world.underWay--;
+      const enter = (): void => {
         if (envelope.incarnation === world.incarnation || world.variant.recovery.ownTransport)
           this.atStation(envelope, stamp, (note) => this.passDown(envelope, note, arrive));
         else this.passDown(envelope, undefined, arrive);
-      });
+      };
+      this.overWire(from, to, playback ? delay / WIRE_SHARE : delay, true, () =>
+        land(() => this.links[to].whenConnected(enter)),
+      );
     });
   }
 
@@ -80,7 +85,7 @@ export class Routes {
     });
     if (this.direct) {
       costs.wiredMessages++;
-      network.between(from, to).carry(delay, false, finish);
+      network.between(from, to).carry(delay, false, () => this.behindEarly(from, to, finish));
       return;
     }
     if (!paid?.size) links[from].charge();
@@ -88,7 +93,9 @@ export class Routes {
     paid?.add(links[to].station);
     links[to].charge();
     links[from].up(delay, false, () =>
-      this.overWire(from, to, delay, false, () => links[to].down(delay, false, finish)),
+      this.overWire(from, to, delay, false, () =>
+        this.behindEarly(from, to, () => links[to].down(delay, false, finish)),
+      ),
     );
   }
 
@@ -120,10 +127,15 @@ export class Routes {
     this.world.network.between(source, target).carry(delay * WIRE_SHARE, false, land(arrive));
   }
 
+  /** A trace's message spends all its delay on the wire. On a link, which all channels share, it would hold up others. */
+  private onLinks({ delay }: Envelope): number {
+    return this.world.playback ? 0 : delay;
+  }
+
   private passDown(envelope: Envelope, note: Note | undefined, arrive: (note?: Note) => void): void {
-    const { to, delay } = envelope;
+    const { to } = envelope;
     this.world.underWay++;
-    this.links[to].down(delay, true, () => {
+    this.links[to].down(this.onLinks(envelope), true, () => {
       this.world.underWay--;
       const isOwed = envelope.stage === "owed";
       arrive(note);
@@ -142,6 +154,11 @@ export class Routes {
     const { links } = this;
     if (!Number.isInteger(to) || links[to] === undefined || to === from)
       throw new TypeError(`send takes another process's number, from 0 to ${links.length - 1}, and not ${to}`);
+  }
+
+  private behindEarly(from: number, to: number, arrive: () => void): void {
+    this.world.playback?.makeWay(from, to);
+    arrive();
   }
 
   private overWire(from: number, to: number, delay: number, application: boolean, arrive: () => void): void {
@@ -163,7 +180,7 @@ export class Routes {
 
   /** The log has no lanes for stations, so their messages are only noted. */
   private remark(from: number, to: number, name: string): void {
-    const text = `${partyName(from)} sends ${name} to ${partyName(to)}`;
+    const text = `${this.world.nameOf(from)} sends ${name} to ${this.world.nameOf(to)}`;
     this.world.journal.add({ type: "note", text, time: this.world.agenda.now });
   }
 

@@ -1,4 +1,4 @@
-import { type Checkpoint, type CheckpointKind, type Message, processName, type Storage } from "../protocol.js";
+import type { Checkpoint, CheckpointKind, Message, Storage } from "../protocol.js";
 
 /** The simulator's side of a checkpoint. */
 export class Saved implements Checkpoint {
@@ -20,6 +20,7 @@ export class Saved implements Checkpoint {
 
   constructor(
     readonly process: number,
+    private readonly owner: string,
     /** Its place among all that the process took. */
     readonly order: number,
     readonly kind: CheckpointKind,
@@ -35,14 +36,14 @@ export class Saved implements Checkpoint {
   }
 
   get id(): string {
-    return `${processName(this.process)}:${this.number}`;
+    return `${this.owner}:${this.number}`;
   }
 
   row(): Record<string, unknown> {
     const { kind, index, storage, time } = this;
     const type = this.status === "permanent" ? "checkpoint" : "discarded";
     return {
-      process: processName(this.process),
+      process: this.owner,
       type,
       kind,
       index,

@@ -1,12 +1,13 @@
 import { InputError } from "../../trace/problems.js";
 import { LONG, type Service, type Trial, WIDE } from "../conditions.js";
-import { type Duty, partyName, processName, type Variant } from "../protocol.js";
+import type { Duty, Variant } from "../protocol.js";
 import { type Action, neighboursOf, type Pin, type Scenario } from "../scenario.js";
 import type { Costs } from "./costs.js";
 import { Crashes } from "./crashes.js";
 import { Host } from "./host.js";
 import { startProtocol } from "./instance.js";
 import type { CommittedLine } from "./lines.js";
+import { type Fidelity, Playback } from "./playback.js";
 import { Rounds } from "./rounds.js";
 import { Routes } from "./routes.js";
 import { Stations } from "./stations.js";
@@ -38,6 +39,8 @@ export interface Outcome {
   readonly error: string | undefined;
   /** The delays that the control messages had. */
   readonly pins: readonly Pin[];
+  /** Only where the workload is a trace. */
+  readonly fidelity: Fidelity | undefined;
 }
 
 const MOST_STEPS = 10_000_000;
@@ -83,6 +86,7 @@ export function runScenario(variant: Variant, scenario: Scenario): Outcome {
     ),
     error,
     pins: world.network.used,
+    fidelity: world.playback?.fidelity,
   };
 }
 
@@ -95,20 +99,22 @@ class System {
   private sends = 0;
 
   constructor(variant: Variant, scenario: Scenario) {
-    const { settings, seed, actions } = scenario;
+    const { settings, seed, actions, itinerary } = scenario;
     const { hosts } = this;
     const world = new World(scenario, variant);
     const routes = new Routes(world);
-    for (const [id, peers] of neighboursOf(settings, seed, actions).entries())
+    for (const [id, peers] of neighboursOf(settings, seed, actions, itinerary?.traffic).entries())
       hosts.push(new Host(world, routes, id, peers, hosts));
     this.world = world;
     this.stations = new Stations(world, routes, hosts);
     this.rounds = new Rounds(world, hosts, this.stations);
     this.crashes = new Crashes(world, hosts, this.stations, this.rounds);
-    const processes = hosts.map(({ id }) => processName(id));
+    world.playback =
+      itinerary &&
+      new Playback(world, itinerary, hosts, (kind, process) => this.perform({ kind, process, time: world.agenda.now }));
     world.journal.add({
       type: "start",
-      processes,
+      processes: world.names,
       time: 0,
       protocol: variant.loggedAs ?? variant.label,
       seed,
@@ -119,16 +125,18 @@ class System {
   /** Returns, in words, what was left undone. */
   play(): string | undefined {
     const { world, hosts, rounds, crashes } = this;
-    const { agenda, scenario } = world;
+    const { agenda, scenario, playback } = world;
     // Room for every process to tell every other many times for each action and each period.
     const end = scenario.actions.reduce(
       (last, each) => Math.max(last, each.time + ("delay" in each ? each.delay : "length" in each ? each.length : 0)),
-      0,
+      world.horizon,
     );
-    const occasions = scenario.actions.length + end / scenario.settings.period;
+    const steps = scenario.itinerary?.steps.reduce((sum, own) => sum + own.length, 0) ?? 0;
+    const occasions = scenario.actions.length + steps + end / scenario.settings.period;
     const mostSteps = Math.round(Math.min(MOST_STEPS, 20_000 + 20 * hosts.length ** 2 * occasions));
     const advance = (): void => {
       do {
+        playback?.advance();
         rounds.settle();
         crashes.advance();
       } while (rounds.startNext());
@@ -138,6 +146,7 @@ class System {
     this.stations.start();
     crashes.start();
     for (const host of hosts) startProtocol(host, this.stations);
+    playback?.start();
     for (const action of scenario.actions) {
       if (!agenda.runUntil(action.time, mostSteps, advance)) break;
       agenda.now = action.time;
@@ -145,7 +154,12 @@ class System {
       advance();
     }
     if (agenda.runUntil(Number.POSITIVE_INFINITY, mostSteps, advance))
-      return crashes.unfinished() ?? hosts.map((host) => host.unfinished()).find(Boolean) ?? rounds.fruitless;
+      return (
+        crashes.unfinished() ??
+        hosts.map((host) => host.unfinished()).find(Boolean) ??
+        rounds.fruitless ??
+        playback?.unfinished()
+      );
     if (mostSteps === MOST_STEPS) throw world.pastLimit(MOST_STEPS, "steps");
     throw new CutOff(`the run is cut off at ${agenda.now}, still busy after ${mostSteps} steps`);
   }
@@ -171,10 +185,10 @@ class System {
   }
 }
 
-function describeThrown({ acting, agenda }: World, error: unknown): string {
+function describeThrown(world: World, error: unknown): string {
   const frames = error instanceof Error ? (error.stack ?? "").split("\n").slice(1) : [];
   const own = frames.find((frame) => /:\d+:\d+/.test(frame) && !/node:|dist[\\/]bin|testbed[\\/]sim/.test(frame));
   const where = /[^\\/(\s]+:\d+:\d+/.exec(own ?? "")?.[0];
   const message = error instanceof Error ? error.message : String(error);
-  return `the protocol throws in ${partyName(acting)} at ${agenda.now}: ${message}${where ? ` (${where})` : ""}`;
+  return `the protocol throws in ${world.nameOf(world.acting)} at ${world.agenda.now}: ${message}${where ? ` (${where})` : ""}`;
 }

@@ -3,7 +3,6 @@ import {
   type Checkpoint,
   type CheckpointKind,
   type CheckpointOptions,
-  processName,
   STORAGE_LEVELS,
   type Storage,
 } from "../protocol.js";
@@ -34,7 +33,7 @@ export class Store {
     private readonly id: number,
     private readonly link: Link,
   ) {
-    this.latest = Object.assign(new Saved(id, 0, "permanent", 0, 0, 0, 0), {
+    this.latest = Object.assign(new Saved(id, world.names[id], 0, "permanent", 0, 0, 0, 0), {
       status: "permanent",
       storage: "home",
       lines: [0, 0],
@@ -67,8 +66,8 @@ export class Store {
       throw new TypeError(`a checkpoint is ${CHECKPOINT_KINDS.join(", ")}, and not ${kind}`);
     if (index !== undefined && !Number.isSafeInteger(index))
       throw new TypeError(`a checkpoint's index is a whole number, not ${index}`);
-    const { agenda, journal, costs, wire } = this.world;
-    const saved = new Saved(this.id, this.all.length, kind, index, agenda.now, sent, received);
+    const { agenda, journal, costs, wire, names } = this.world;
+    const saved = new Saved(this.id, names[this.id], this.all.length, kind, index, agenda.now, sent, received);
     saved.state = wire.copy(state);
     this.all.push(saved);
     this.present.push(saved);
@@ -125,7 +124,7 @@ export class Store {
     const { costs, journal, agenda } = this.world;
     saved.erased = true;
     costs.erased++;
-    const [process, time] = [processName(this.id), agenda.now];
+    const [process, time] = [this.world.names[this.id], agenda.now];
     journal.add(() => ({ process, type: "note", text: `${saved.id} is erased`, time }));
   }
 
@@ -192,7 +191,10 @@ export class Store {
   private save(saved: Saved, storage: Storage): void {
     const { agenda, recovering } = this.world;
     if (this.refuses && isStable(storage) && !recovering)
-      this.world.fault("terminates", `${processName(this.id)} refuses to checkpoint at ${agenda.now}, but is made to`);
+      this.world.fault(
+        "terminates",
+        `${this.world.names[this.id]} refuses to checkpoint at ${agenda.now}, but is made to`,
+      );
     this.put(saved, storage);
   }
 

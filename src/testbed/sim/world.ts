@@ -2,7 +2,7 @@ import { InputError } from "../../trace/problems.js";
 import { type Random, randomStream } from "../../trace/random.js";
 import type { Service, Trial } from "../conditions.js";
 import { longestDelay, rounded } from "../delays.js";
-import { type Duty, type Limits, processName, type Variant } from "../protocol.js";
+import { type Duty, type Limits, partyName, processName, type Variant } from "../protocol.js";
 import { type Scenario, STREAMS } from "../scenario.js";
 import { Agenda } from "./agenda.js";
 import { Contamination } from "./contamination.js";
@@ -11,6 +11,7 @@ import { noCosts } from "./costs.js";
 import { Journal } from "./journal.js";
 import { Lines } from "./lines.js";
 import { Network } from "./network.js";
+import type { Playback } from "./playback.js";
 import { Software } from "./software.js";
 
 /** A message that is held up for this many periods, with nothing else going on, is taken to be held for ever. */
@@ -25,7 +26,9 @@ export class CutOff extends Stopped {}
 /** What the parts of one run share. A protocol never gets hold of it. */
 export class World {
   readonly agenda = new Agenda();
-  readonly journal = new Journal();
+  /** Of the processes. */
+  readonly names: readonly string[];
+  readonly journal: Journal;
   readonly wire = new Wire();
   readonly costs = noCosts();
   readonly contamination = new Contamination(this);
@@ -34,6 +37,10 @@ export class World {
   readonly lines: Lines;
   readonly random: Random;
   readonly limits: Limits;
+  /** As in `limits`, where reading it counts as a service to the protocol. */
+  readonly longestDelay: number;
+  /** Only where the workload is a trace. */
+  playback: Playback | undefined;
   /** The time of the workload's last action. */
   readonly horizon: number;
   /** Control messages under way, timers not yet run and tentative checkpoints. A round is over when there are none. */
@@ -68,11 +75,22 @@ export class World {
     readonly scenario: Scenario,
     readonly variant: Variant,
   ) {
+    const { settings, itinerary, actions } = scenario;
+    const limits = limitsOf(scenario);
+    this.names =
+      itinerary?.traffic.run.processes ?? Array.from({ length: settings.processes }, (_, p) => processName(p));
+    this.journal = new Journal(this.names);
+    this.longestDelay = limits.delay;
     this.network = new Network(scenario, this.agenda);
-    this.lines = new Lines(this.journal, scenario.settings.processes, variant.protocol.channelStates === true);
+    this.lines = new Lines(this.journal, settings.processes, variant.protocol.channelStates === true);
     this.random = randomStream(scenario.seed, STREAMS.protocol);
-    this.limits = watched(limitsOf(scenario), () => this.lent.add("known-bounds"));
-    this.horizon = this.lastAlarm = scenario.actions.at(-1)?.time ?? 0;
+    this.limits = watched(limits, () => this.lent.add("known-bounds"));
+    this.horizon = this.lastAlarm = itinerary?.horizon ?? actions.at(-1)?.time ?? 0;
+  }
+
+  /** Of a process or a station. */
+  nameOf(address: number): string {
+    return this.names[address] ?? partyName(address);
   }
 
   get recoveryName(): string {
@@ -87,7 +105,7 @@ export class World {
       if (now > Math.max(since, this.lastActive) + PATIENCE * this.scenario.settings.period)
         this.stop(
           "terminates",
-          `${processName(host)} is held up from ${since} on, and still is ${PATIENCE} periods later`,
+          `${this.names[host]} is held up from ${since} on, and still is ${PATIENCE} periods later`,
         );
     if (now === this.lastActive || this.heldUp.size > 0) this.lastAlarm = Math.max(this.lastAlarm, rounded(reading));
     return rounded(reading) <= this.lastAlarm;
@@ -118,9 +136,10 @@ export class World {
 }
 
 /** A script may go past its own settings, and the limits must still be true. */
-function limitsOf({ settings, actions, pins }: Scenario): Limits {
+function limitsOf({ settings, actions, pins, itinerary }: Scenario): Limits {
   let { skew, drift } = settings;
   let delay = pins.reduce((longest, pin) => Math.max(longest, pin.delay), longestDelay(settings));
+  delay = Math.max(delay, itinerary?.traffic.longestDelay ?? 0);
   for (const action of actions) {
     if (action.kind === "send") delay = Math.max(delay, action.delay);
     if (action.kind === "clock")
