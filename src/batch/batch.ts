@@ -1,10 +1,11 @@
 import { type Program, programIn, withVariant } from "../io/load-program.js";
 import { readRules } from "../io/load-rules.js";
+import { type ReadOptions, readTrace } from "../io/load-trace.js";
 import { jobCount, onPool } from "../io/pool.js";
 import type { Comparison } from "../report/text/comparison.js";
 import { withoutAnalyzeOnly } from "../rules/rule.js";
-import { type Settings, unmet } from "../testbed/settings.js";
-import { runConfirmed, scenarioFor } from "../testbed/simulate.js";
+import { runConfirmed } from "../testbed/simulate.js";
+import type { Workload } from "../testbed/workload.js";
 import { InputError, type Problem } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
 import { BatchFolder, type Manifest } from "./folder.js";
@@ -13,6 +14,7 @@ import { type Job, jobsOf, type PlanOptions, planOf, type Shard, WHOLE } from ".
 import { contestOf } from "./protocols.js";
 import { failedRun, type RunRecord } from "./record.js";
 import { comparisonOf, troubleOf } from "./report.js";
+import { scenarioOf, warningsOf } from "./scenarios.js";
 import { groupsOf } from "./summary.js";
 import type { Task } from "./worker.js";
 
@@ -21,6 +23,8 @@ export interface BatchOptions extends PlanOptions, Partial<Program> {
   readonly inputs?: readonly string[];
   /** Simulate each of these on the same workloads: a name, a file, or `all`. */
   readonly protocols?: readonly string[];
+  /** How to read the workload. Its `scheme` and `control` are the batch's own. */
+  readonly reading?: ReadOptions;
   readonly ruleFiles?: readonly string[];
   /** Threads; by default one per core. */
   readonly jobs?: number;
@@ -57,16 +61,20 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
   }
   const rules = withoutAnalyzeOnly(await readRules(...ruleFiles));
   const program = programIn(options);
-  const contest = program || options.protocols?.length ? await contestOf(options.protocols ?? [], program) : undefined;
+  const workload = await workloadOf(options);
+  const contest =
+    program || options.protocols?.length
+      ? await contestOf(options.protocols ?? [], program, workload, options.onWarning)
+      : undefined;
   // A batch audits no snapshots, so their rules must not keep an older batch from resuming.
   const findings = rules.findings.filter(({ subject }) => subject !== "snapshot");
-  const plan = planOf(filesIn(inputs), options, digestOf({ ...rules, findings }), contest);
-  for (const need of new Set(plan.settings.flatMap((setting) => unmet(setting as Settings, contest?.assumes))))
-    options.onWarning?.({ message: `one of the protocols assumes ${need}, which some runs do not give` });
+  const plan = planOf(filesIn(inputs), options, digestOf({ ...rules, findings }), contest, workload);
+  for (const warning of contest ? warningsOf(plan, contest, workload) : []) options.onWarning?.(warning);
+  const assumes = contest?.assumes ?? [];
   // A mistake that every run would repeat is told once, and at once.
   if (program)
     await withVariant(program, async (variant) =>
-      runConfirmed(variant, scenarioFor(variant, { ...plan.settings[0], seed: plan.seed })),
+      runConfirmed(variant, scenarioOf(variant, plan.settings[0], plan.seed, { workload, assumes })),
     );
   const folder = new BatchFolder(out);
   folder.claim(plan, shard, [...plan.files, ...ruleFiles, ...(contest?.files ?? [])]);
@@ -82,10 +90,23 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
   }
   const resumed = records.length;
   folder.reopen(records);
-  const { from, to, count, budget, verify } = plan;
+  const { from, to, count, budget, verify, leastForced } = plan;
   const report = (): void => onProgress?.(`${records.length} of ${all.length} runs`, records.length / all.length);
   await onPool<Task, RunRecord>(
-    todo.map((job) => ({ job, program, rules, control, from, to, count, budget, verify })),
+    todo.map((job) => ({
+      job,
+      program,
+      rules,
+      control,
+      from,
+      to,
+      count,
+      budget,
+      verify,
+      leastForced,
+      workload,
+      assumes,
+    })),
     {
       worker: "worker",
       jobs,
@@ -98,6 +119,20 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
     },
   );
   return { ...conclude(folder, records, { plan, shard }), resumed };
+}
+
+/** Only its run and its checkpoints, as it is copied to a thread for every run. */
+async function workloadOf({
+  workload,
+  reading,
+  scheme,
+  control,
+  onWarning,
+}: BatchOptions): Promise<Workload | undefined> {
+  if (workload === undefined) return undefined;
+  const options = { ...reading, scheme: scheme?.[0], control, keepText: false, onWarning };
+  const { run, checkpoints } = await readTrace(workload, options);
+  return { run: { ...run, mpi: undefined }, checkpoints };
 }
 
 /** An error is always tried again, as its cause may have been the machine's. */

@@ -17,7 +17,7 @@ function perCrash(amount: number, { crashes, softwareRecoveries = 0 }: Costs): n
 }
 
 /** What a comparison of protocols measures, besides what every batch does. A run to which one does not apply is left out of its mean. */
-export const COSTS: readonly Reading[] = [
+const COSTS: readonly Reading[] = [
   ["broken", "share of runs with a broken promise", ({ breaches }) => Number(breaches.length > 0)],
   ["committed_lines", "lines committed", ({ lines }) => lines],
   ...CHECKPOINT_KINDS.map(
@@ -60,3 +60,21 @@ export const COSTS: readonly Reading[] = [
   ],
   ["overhead", "total overhead", ({ overhead }) => overhead],
 ];
+
+const ON_WORKLOAD: readonly Reading[] = [
+  ["displaced_receives", "receives out of the trace's order", ({ workload }) => workload?.displaced],
+  ["delayed_by", "time added to the run", ({ workload }) => workload?.delayedBy],
+];
+
+const LEAST_FORCED: readonly Reading[] = [
+  ["least_forced", "fewest forced, lower bound", ({ leastForced }) => leastForced?.lowerBound],
+  ["least_forced_found", "fewest forced, upper bound", ({ leastForced }) => leastForced?.upperBound],
+  ["excess_forced", "forced beyond the lower bound", ({ leastForced }) => leastForced?.excess ?? undefined],
+];
+
+/** Those of a batch, told from any one of its runs. */
+export function costsOf(example: Simulated | undefined): Reading[] {
+  return example
+    ? [...COSTS, ...(example.workload ? ON_WORKLOAD : []), ...(example.leastForced ? LEAST_FORCED : [])]
+    : [];
+}

@@ -5,6 +5,7 @@ import { archiveStem, isAnchorName } from "../formats/files/archive.js";
 import { isRecorded } from "../formats/files/detect.js";
 import { chunksOf, STANDARD_INPUT, statOf } from "../io/files.js";
 import { archiveParts, filesUnder } from "../io/folders.js";
+import type { Workload } from "../testbed/workload.js";
 import { InputError } from "../trace/problems.js";
 
 /** A folder with this file holds a batch's results, and is never input. */
@@ -68,4 +69,25 @@ export async function digestOfFile(path: string): Promise<string | undefined> {
 
 export function digestOf(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex");
+}
+
+/** Of what was read and not of the files, so that it also covers the options of the reading. */
+export function digestOfWorkload({ run, checkpoints }: Workload): string {
+  const { processes, start, end, timed, messageNames } = run;
+  const { source, first, position, time } = checkpoints;
+  const hash = createHash("sha256");
+  hash.update(JSON.stringify([processes, start, end, timed, source.kind === "scheme" && source.name]));
+  for (const column of [
+    run.firstEvent,
+    run.kind,
+    run.peer,
+    run.partner,
+    run.time,
+    run.sameEntry,
+    first,
+    position,
+    time,
+  ])
+    hash.update(`${column.length}:`).update(column);
+  return hash.update(messageNames.offset).update(messageNames.bytes).digest("hex");
 }

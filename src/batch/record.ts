@@ -1,6 +1,9 @@
 import type { Summary } from "../analysis/analyze.js";
+import type { Settings } from "../testbed/settings.js";
 import type { Costs } from "../testbed/sim/costs.js";
+import type { Fidelity } from "../testbed/sim/playback.js";
 import type { Verdict } from "../testbed/summary.js";
+import type { LeastForced } from "./least-forced.js";
 import type { Job } from "./plan.js";
 import type { Verification } from "./verify.js";
 
@@ -14,7 +17,13 @@ export interface Success extends Identity, Summary {
   readonly status: "ok";
   readonly warnings: readonly string[];
   /** Only for a simulated run. */
-  readonly simulation?: { readonly lines: number; readonly costs: Costs } & Verdict;
+  readonly simulation?: {
+    readonly lines: number;
+    readonly costs: Costs;
+    /** With the settings that the run worked out. */
+    readonly workload?: Fidelity & { readonly settings: Settings };
+    readonly leastForced?: LeastForced;
+  } & Verdict;
   readonly verification?: Verification;
 }
 

@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
 import type { Count } from "../analysis/count/result.js";
-import { COSTS } from "./costs.js";
+import { costsOf } from "./costs.js";
 import type { Setting } from "./plan.js";
 import type { RunRecord, Success } from "./record.js";
 import { type Mean, meanOf } from "./statistics.js";
@@ -77,7 +77,7 @@ function measuresOf(runs: readonly Success[], example: Success | undefined): Mea
     measure("lost_time", "mean time lost", (run) => run.metrics.meanLostTime),
     measure("worst_lost_time", "worst time lost", (run) => run.metrics.worstRollback?.lostTime),
     measure("control_messages", "control messages", (run) => (run.simulation?.costs ?? run.metrics).controlMessages),
-    ...(example?.simulation ? COSTS : []).map(([key, title, read]) =>
+    ...costsOf(example?.simulation).map(([key, title, read]) =>
       measure(key, title, ({ simulation, setting }) => simulation && read(simulation, setting.processes ?? 1), true),
     ),
     ...Object.keys(example?.lines ?? {}).map(lines),

@@ -3,18 +3,20 @@ import { type Opened, open, type Program } from "../io/load-program.js";
 import { readAlone } from "../io/load-trace.js";
 import type { Rules } from "../rules/rule.js";
 import { talkOf } from "../testbed/program/talk.js";
-import { runWhole, scenarioFor } from "../testbed/simulate.js";
+import { runWhole } from "../testbed/simulate.js";
 import { verdictOn } from "../testbed/summary.js";
 import { generateTrace } from "../trace/generate.js";
 import type { Trace } from "../trace/model.js";
 import { describeProblem, InputError, type Problem } from "../trace/problems.js";
 import { digestOfFile } from "./inputs.js";
+import { leastForced } from "./least-forced.js";
 import type { Job, Plan } from "./plan.js";
 import { PROGRAM } from "./protocols.js";
 import { recheck } from "./recheck.js";
 import { failedRun, type RunRecord, type Success } from "./record.js";
+import { type Shared, scenarioOf } from "./scenarios.js";
 
-export interface Task extends Pick<Plan, "from" | "to" | "count" | "budget" | "verify"> {
+export interface Task extends Pick<Plan, "from" | "to" | "count" | "budget" | "verify" | "leastForced">, Shared {
   readonly job: Job;
   readonly program: Program | undefined;
   readonly rules: Rules;
@@ -67,15 +69,16 @@ export async function runTask(task: Task): Promise<RunRecord> {
   }
 }
 
-async function simulate(
-  protocol: string,
-  { job: { setting, seed }, program, rules }: Task,
-): Promise<{ trace: Trace; simulation: Success["simulation"] }> {
+async function simulate(protocol: string, task: Task): Promise<{ trace: Trace; simulation: Success["simulation"] }> {
+  const { job, program, rules, leastForced: seconds } = task;
   if (program) started ??= await open(program);
   const { variant } = started && protocol === PROGRAM ? started : await open(protocol);
-  const scenario = scenarioFor(variant, { ...setting, seed });
+  const scenario = scenarioOf(variant, job.setting, job.seed ?? 1, task);
   const outcome = runWhole(variant, scenario);
   const { trace, verdict } = await verdictOn(variant, scenario, outcome, rules);
   if (verdict.breaches.length > 0) talkOf(variant)?.confirmed();
-  return { trace, simulation: { lines: outcome.lines.length, costs: outcome.costs, ...verdict } };
+  const { lines, costs, fidelity } = outcome;
+  const workload = fidelity && { ...fidelity, settings: scenario.settings };
+  const least = seconds === undefined ? undefined : await leastForced(scenario, trace, seconds);
+  return { trace, simulation: { lines: lines.length, costs, ...verdict, workload, leastForced: least } };
 }

@@ -4,11 +4,12 @@ import type { Shard } from "../../batch/plan.js";
 import { SIMULATED } from "../../batch/plan.js";
 import { grouped, plural } from "../../report/phrases.js";
 import { comparisonText } from "../../report/text/comparison.js";
-import { defineCommand, listed, option, whole } from "../options.js";
+import { decimal, defineCommand, listed, option, readOptions, whole } from "../options.js";
 import { settingOptions } from "../setting-options.js";
 import { shapeOptions } from "../shape-options.js";
 import { programOptions } from "../subject.js";
 import { EXIT, printResult, progress, tell, warn } from "../terminal.js";
+import { readingFlags, workloadOptions } from "../workload-options.js";
 
 interface Flags {
   readonly out: string;
@@ -17,6 +18,8 @@ interface Flags {
 }
 
 const MOST_TROUBLES = 10;
+/** The reading options that a batch has with or without a workload. */
+const OWN = ["control", "scheme"];
 
 function shard(text: string): Shard {
   const match = /^(\d{1,9})\/(\d{1,9})$/.exec(text);
@@ -62,6 +65,13 @@ export function batchCommand(program: Command): void {
         "simulate these on the same workloads, with the defaults of simulate and 20 runs",
       ).argParser(listed),
       programOptions("simulate this program too, in any language"),
+      workloadOptions(OWN),
+      new Option(
+        "--least-forced [seconds]",
+        "also find the fewest forced checkpoints that would do, on this budget for each run",
+      )
+        .argParser(decimal)
+        .preset("2"),
       new Option("--seed <n>", "the first generated run's seed (default: 1)").argParser(whole),
       new Option("--verify", "recheck pairs and reported lines straight from the definitions (exit 1 on any doubt)"),
       new Option("--jobs <n>", "threads (default: one per core)").argParser(whole),
@@ -79,13 +89,22 @@ export function batchCommand(program: Command): void {
       "--runs 5 --processes 4,8 --scheme paper,periodic:100 --verify --out sweep",
       "samples/figure6.trace samples/zigzag.trace --out files",
       "--protocols koo-toueg,mutable,bcs --runs 3 --out comparison",
+      "--protocols bcs,hmnr --workload samples/figure6.trace --scheme jittered:10 --least-forced --runs 3 --out real",
     ],
   })
     .argument("[file...]", "trace files, or folders of them")
     .action(async (inputs: string[], flags: Flags & BatchOptions & { rules?: string[] }) => {
       const { batch } = await import("../../batch/batch.js");
+      const reading = readOptions(readingFlags({ ...flags, scheme: undefined }, OWN));
       await report(
-        await batch(flags.out, { ...flags, inputs, ruleFiles: flags.rules, onProgress: progress, onWarning: warn }),
+        await batch(flags.out, {
+          ...flags,
+          inputs,
+          reading,
+          ruleFiles: flags.rules,
+          onProgress: progress,
+          onWarning: warn,
+        }),
         flags,
       );
     });

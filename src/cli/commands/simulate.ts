@@ -1,16 +1,18 @@
 import { type Command, Option } from "commander";
 import { displayName, readWhole } from "../../io/files.js";
 import { readRules } from "../../io/load-rules.js";
+import { readTrace } from "../../io/load-trace.js";
 import { writeWhole } from "../../io/output.js";
 import type { Variant } from "../../testbed/protocol.js";
 import type { SimulateOptions } from "../../testbed/simulate.js";
 import { InputError } from "../../trace/problems.js";
-import { defineCommand, listed, option, whole } from "../options.js";
+import { defineCommand, inputPaths, listed, option, readOptions, whole } from "../options.js";
 import { settingOptions } from "../setting-options.js";
 import { type SubjectFlags, subjectOptions, warnOfUnmet, withSubject } from "../subject.js";
-import { EXIT, print, printResult, tellLast, warn } from "../terminal.js";
+import { EXIT, print, printResult, progress, tellLast, warn } from "../terminal.js";
+import { readingFlags, type WorkloadFlags, workloadOptions } from "../workload-options.js";
 
-interface Flags extends Omit<SimulateOptions, "script">, SubjectFlags {
+interface Flags extends Omit<SimulateOptions, "script">, SubjectFlags, WorkloadFlags {
   readonly script?: string;
   readonly out?: string;
   readonly audit?: boolean;
@@ -38,7 +40,7 @@ export function protocolsCommand(program: Command): void {
 export function simulateCommand(program: Command): void {
   defineCommand(program, {
     name: "simulate",
-    summary: "run a checkpointing protocol on a seeded workload, and write its event log with its claims",
+    summary: "run a checkpointing protocol on a random or a real workload, and write its event log with its claims",
     options: [
       subjectOptions(),
       new Option("--seed <n>", "one seed gives every protocol the same workload (default: 1)").argParser(whole),
@@ -49,32 +51,40 @@ export function simulateCommand(program: Command): void {
       new Option("--out <file>", "write the log here and print a summary (default: print the log)"),
       new Option("--audit", "also audit the log against the protocol's promises (exit 1 if one is broken)"),
       option.json(),
+      workloadOptions(),
       settingOptions({ group: "The system and the workload:" }),
     ],
     examples: [
       "--protocol chandy-lamport --processes 4 --seed 7 --out run.jsonl",
       "--protocol lncc --script samples/testbed/lncc-figure2.script --audit --out run.jsonl",
       "--protocol lin-dow --disconnect-every 1000 --crash p2@700 --audit --out run.jsonl",
+      "--protocol bcs --workload samples/figure6.trace --scheme staggered:10 --audit --out run.jsonl",
     ],
   }).action(async (flags: Flags) => {
-    const { out, script } = flags;
-    await withSubject(flags, out === undefined ? [] : [out], script ? [script] : [], (variant) =>
-      simulate(variant, flags),
-    );
+    const { out, script, workload } = flags;
+    const inputs = [...(script ? [script] : []), ...inputPaths(workload ?? [], readingFlags(flags))];
+    await withSubject(flags, out === undefined ? [] : [out], inputs, (variant) => simulate(variant, flags));
   });
 }
 
 async function simulate(variant: Variant, flags: Flags): Promise<void> {
   const { out, script: path } = flags;
-  const [{ scenarioFor, runConfirmed }, { simulationOf }, { simulationText }] = await Promise.all([
-    import("../../testbed/simulate.js"),
-    import("../../testbed/summary.js"),
-    import("../../report/text/testbed.js"),
-  ]);
+  const [{ scenarioFor, runConfirmed }, { simulationOf }, { simulationText }, { departuresOf, requireFit }] =
+    await Promise.all([
+      import("../../testbed/simulate.js"),
+      import("../../testbed/summary.js"),
+      import("../../report/text/testbed.js"),
+      import("../../testbed/workload.js"),
+    ]);
   if (out === undefined && (flags.json || flags.audit))
     throw new InputError(`--${flags.json ? "json" : "audit"} prints a summary, so the log needs --out FILE`);
   const script = path === undefined ? undefined : await readWhole(path, MOST_SCRIPT_MEGABYTES);
-  const scenario = scenarioFor(variant, { ...flags, script, scriptName: path && displayName(path) });
+  if (flags.workload !== undefined) requireFit(flags);
+  const reading = { ...readOptions(readingFlags(flags)), keepText: false, onProgress: progress };
+  const workload = flags.workload === undefined ? undefined : await readTrace(flags.workload, reading);
+  const scenario = scenarioFor(variant, { ...flags, script, scriptName: path && displayName(path) }, workload);
+  for (const message of workload ? departuresOf(workload, flags, scenario.settings.fifo) : [])
+    warn({ note: true, message });
   warnOfUnmet(variant, scenario.settings);
   const outcome = runConfirmed(variant, scenario);
   if (outcome.unfinished && !flags.audit) warn({ message: outcome.unfinished });

@@ -1,0 +1,46 @@
+import type { Assumption, Variant } from "../testbed/protocol.js";
+import { randomScenario, type Scenario } from "../testbed/scenario.js";
+import { fullSettings, type Settings, unmet } from "../testbed/settings.js";
+import { departuresOf, type Workload, workloadScenario } from "../testbed/workload.js";
+import type { Problem } from "../trace/problems.js";
+import type { Plan, Setting } from "./plan.js";
+import type { Contest } from "./protocols.js";
+
+/** What all the simulated runs of a batch share. */
+export interface Shared {
+  readonly workload: Workload | undefined;
+  /** Of all its protocols. */
+  readonly assumes: readonly Assumption[];
+}
+
+/**
+ * What one protocol assumes holds for all, so that they get the same run. On a workload, short blocking is the
+ * exception, as it would lengthen the period of every protocol that has timers. A ring is the workload's to give.
+ */
+export function scenarioOf(
+  { label, assumes: own }: Pick<Variant, "label" | "assumes">,
+  setting: Setting,
+  seed: number,
+  { workload, assumes: all }: Shared,
+): Scenario {
+  if (workload === undefined) return randomScenario(fullSettings(setting, own), seed);
+  const assumes = [...all.filter((each) => each !== "short-blocking" && each !== "ring"), ...own];
+  return workloadScenario({ label, assumes }, workload, { ...setting, processes: undefined, seed });
+}
+
+/** Throws if a setting cannot run on the workload. */
+export function warningsOf({ settings, seed }: Plan, contest: Contest, workload: Workload | undefined): Problem[] {
+  const [needs, departures] = [new Set<string>(), new Set<string>()];
+  for (const setting of settings) {
+    const { protocol: label = "" } = setting;
+    const assumes = contest.ownAssumptions.get(label) ?? [];
+    const shared = { workload, assumes: contest.assumes };
+    const full = workload ? scenarioOf({ label, assumes }, setting, seed, shared).settings : (setting as Settings);
+    for (const need of unmet(full, assumes)) needs.add(need);
+    for (const text of workload ? departuresOf(workload, setting, full.fifo) : []) departures.add(text);
+  }
+  return [
+    ...Array.from(departures, (message) => ({ note: true, message })),
+    ...Array.from(needs, (need) => ({ message: `one of the protocols assumes ${need}, which some runs do not give` })),
+  ];
+}
