@@ -53,7 +53,8 @@ const logs = fc
 function stories(log, types = ["send", "recv", "checkpoint"]) {
   const all = {};
   for (const { process, type, peer, message, control } of log.trim().split("\n").map(JSON.parse))
-    if (types.includes(type) && !control) (all[process] ??= []).push([type, peer, message].join(" ").trim());
+    if (types.includes(type) && !control)
+      all[process] = [...(all[process] ?? []), [type, peer, message].join(" ").trim()];
   return all;
 }
 
