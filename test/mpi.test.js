@@ -112,7 +112,7 @@ describe("a restart", () => {
     const { outcome, claims } = await auditOf([[send(1), a], [b, receive(0)], [c]]);
     expect(outcome).toBe("fail");
     expect(claims[0].witness.text).toBe(
-      "message 1 with tag 7 on MPI_COMM_WORLD is in transit: rank0 sends it before rank0:1, but rank1 receives it after rank1:1",
+      "message 1 with tag 7 is in transit: rank0 sends it before rank0:1, but rank1 receives it after rank1:1",
     );
     expect(claims[0].witness.messages[0].mpi).toEqual({ communicator: "MPI_COMM_WORLD", tag: 7, number: 1 });
   });
@@ -174,7 +174,7 @@ describe("a restart", () => {
       [send(0), send(2, 9)],
       [receive(1, 9), send(0)],
     ]);
-    expect(claims[0].witness.text).toContain("tag 9 on MPI_COMM_WORLD is an orphan");
+    expect(claims[0].witness.text).toContain("tag 9 is an orphan");
   });
 
   test.each([
@@ -192,7 +192,7 @@ describe("a record that is not whole", () => {
     const put = [["unmodelled", "MPI_Put", 2]];
     const { outcome, doubts } = await auditOf([[put, a], [put, b], [c]]);
     expect(outcome).toBe("undecided");
-    expect(doubts[0].message).toMatch(/MPI_Put is not modelled.*4 calls/);
+    expect(doubts[0].message).toMatch(/MPI_Put is not modelled.*4 times/);
   });
 
   test("is refused if an archive has lost receives, or any record a send or a collective", () => {

@@ -51,6 +51,8 @@ export function failsAudit(severity: Severity, failOn: AuditOptions["failOn"] = 
 export async function audit(trace: Trace, rules: Rules, options: AuditOptions = {}): Promise<Audit> {
   const { failOn = "error", maxFindings } = options;
   const required = new Set([...(trace.required ?? []), ...(options.require ?? [])]);
+  // An MPI job cannot restart without every rank.
+  if (trace.run.mpi && trace.checkpoints.labels.size > 0) required.add("complete");
   checkOptions(options);
   if (trace.otherRuns?.length)
     throw new InputError("the input holds several runs, and an audit of one must not pass for all; choose with --run");

@@ -25,10 +25,13 @@ export function coverageOf(
   const isWhole =
     labels.every(({ members }) => absentFrom(trace, members).length === 0) && claims.every(({ partial }) => !partial);
   const isRecorded = trace.contents?.channels !== undefined;
+  // A restart of an MPI job records empty channels, which its strong claim tests.
+  const isRestart =
+    trace.run.mpi !== undefined && claims.length > 0 && claims.every(({ criterion }) => criterion === "strong");
   const checked = {
     cut: (state.hasEvents || state.counters !== undefined) && claims.length + recoveries.length > 0,
     complete: (isWhole && claims.length > 0) || (required.has("complete") && labels.length + snapshots.length > 0),
-    channels: claims.some(({ channelState }) => typeof channelState === "boolean"),
+    channels: isRestart || claims.some(({ channelState }) => typeof channelState === "boolean"),
     values: state.checkedValues || byRule,
   };
   const [value = "balance"] = state.shown;
@@ -51,19 +54,22 @@ export function coverageOf(
             : checked.cut
               ? "log the names or the number of the recorded messages, or name their value with --conserve"
               : "log each send and receive, or counts of them with each checkpoint",
-    values: conserved
-      ? "give --total, or log the value that each process starts with"
-      : state.shown.length > 0
-        ? `give --conserve ${value},AMOUNT, with the name of the value that messages carry`
-        : "log a saved value such as a balance, and the amount of each message, and give --conserve",
+    values: trace.run.mpi
+      ? "what the restart files contain is not read"
+      : conserved
+        ? "give --total, or log the value that each process starts with"
+        : state.shown.length > 0
+          ? `give --conserve ${value},AMOUNT, with the name of the value that messages carry`
+          : "log a saved value such as a balance, and the amount of each message, and give --conserve",
   };
   // A claim that fails or is undecided has its own reason.
   const binding = {
     ...checked,
     channels:
-      claims.length > 0 &&
-      claims.every(({ channelState, holds }) => channelState || !holds) &&
-      (checked.channels || isRecorded),
+      isRestart ||
+      (claims.length > 0 &&
+        claims.every(({ channelState, holds }) => channelState || !holds) &&
+        (checked.channels || isRecorded)),
   };
   const wanted = new Set([...required, ...(conserved ? (["values"] as const) : [])]);
   const isVacuous =

@@ -74,7 +74,7 @@ export function assemble(
     snapshots: reading.snapshots?.(placed.first),
     otherRuns: reading.otherRuns,
     unheard: reading.unheard,
-    required: run.mpi ? [...(mapping.require ?? []), "complete" as const] : mapping.require,
+    required: mapping.require,
     conserved: mapping.conserved,
     contents: contentsFor(reading, placed),
     provenance: intake.provenance(origins, byOrder || reading.byOrder === true),

@@ -1,3 +1,5 @@
+export const WORLD = "MPI_COMM_WORLD";
+
 /** What MPI calls a message or a collective. `number` counts from 1: messages by sender, receiver and tag, calls by communicator. */
 export type MpiRef = { readonly communicator: string; readonly number: number } & (
   | { readonly tag: number }

@@ -1,4 +1,4 @@
-import { APPLICATION, NONE, RECEIVE, type Run, type Trace } from "../../trace/model.js";
+import { APPLICATION, NONE, RECEIVE, type Trace } from "../../trace/model.js";
 import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
 
@@ -28,9 +28,6 @@ export interface Channels extends Exchanges {
   readonly firstGroup: Int32Array;
   readonly groupPeer: readonly number[];
   readonly groupStart: readonly number[];
-  /** Per process, its events in relayed collectives. Both are empty if the run has none. */
-  readonly relayed: readonly Int32Array[];
-  readonly stamps: Int32Array;
 }
 
 const indexed = new WeakMap<Trace, Channels>();
@@ -88,16 +85,5 @@ function buildChannels(trace: Trace): Channels {
     for (const q of peers) slot[q] = seenSoFar[q] = deliverySoFar[q] = 0;
     for (let c = checkpoints.first[p]; c < checkpoints.first[p + 1]; c++) own[c] = stampAt(p, checkpoints.position[c]);
   }
-  const relayed = relayedEvents(run);
-  const kept = relayed.length > 0 ? stamps : new Int32Array(0);
-  return { event, since, seen, delivery, own, reaching, firstGroup, groupPeer, groupStart, relayed, stamps: kept };
-}
-
-function relayedEvents({ processes, firstEvent, mpi }: Run): Int32Array[] {
-  if (!mpi?.relays.call.length) return [];
-  return processes.map((_, p) => {
-    const events: number[] = [];
-    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) if (mpi.relays.seatOf[e] !== NONE) events.push(e);
-    return Int32Array.from(events);
-  });
+  return { event, since, seen, delivery, own, reaching, firstGroup, groupPeer, groupStart };
 }

@@ -1,7 +1,43 @@
-import { SEND, type Trace } from "../../trace/model.js";
-import { impliedEnd, type Relays } from "../../trace/mpi.js";
+import { NONE, SEND, type Trace } from "../../trace/model.js";
+import { impliedEnd, type Mpi, type Relays } from "../../trace/mpi.js";
+import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
 import type { Channels, Exchanges } from "./channels.js";
+
+/** Per process, its events in relayed collectives: all of them, and those that can set a coordinate of a checkpoint. */
+interface Relayed {
+  readonly all: readonly Int32Array[];
+  readonly deciding: readonly Int32Array[];
+  readonly stamps: Int32Array;
+}
+
+const indexed = new WeakMap<Trace, Relayed>();
+
+/** Between two checkpoints, a call in which every rank gives and takes outdates the like calls before it. */
+function relayedIn({ run, recordedBy }: Trace, { relays, topics, topic }: Mpi): Relayed {
+  const isUneven = new Uint8Array(relays.first.length);
+  for (const [seat, call] of relays.call.entries())
+    if (relays.place[seat] === NONE && (relays.send[seat] === NONE || relays.receive[seat] === NONE))
+      isUneven[call] = 1;
+  const [all, deciding]: Int32Array[][] = [[], []];
+  for (let p = 0; p < run.processes.length; p++) {
+    const [events, kept]: number[][] = [[], []];
+    const latest = Array.from({ length: 4 }, () => new Map<string, number>());
+    for (let e = run.firstEvent[p + 1] - 1; e >= run.firstEvent[p]; e--) {
+      const seat = relays.seatOf[e];
+      if (seat === NONE) continue;
+      events.push(e);
+      const alike = latest[Number(run.kind[e] === SEND) + 2 * Number(relays.place[seat] === NONE)];
+      const { communicator } = topics[topic[e]];
+      if (alike.get(communicator) === recordedBy[e]) continue;
+      if (!isUneven[relays.call[seat]]) alike.set(communicator, recordedBy[e]);
+      kept.push(e);
+    }
+    all.push(Int32Array.from(events).reverse());
+    deciding.push(Int32Array.from(kept).reverse());
+  }
+  return { all, deciding, stamps: stampsOf(run) };
+}
 
 /**
  * One process's exchanges with one peer, with the messages that relayed collectives imply. They are worked out for
@@ -13,13 +49,20 @@ export class WithImplied implements Exchanges {
   readonly since: Int32Array;
   readonly seen: Int32Array;
   readonly delivery: Int32Array;
+  /** Whether every message is wanted, to be counted, and not only the coordinates. */
+  inFull = false;
   private size = 0;
+  private readonly relays: Relays;
+  private readonly relayed: Relayed;
 
   constructor(
     private readonly trace: Trace,
     private readonly channels: Channels,
-    private readonly relays: Relays,
+    mpi: Mpi,
   ) {
+    this.relays = mpi.relays;
+    this.relayed = indexed.get(trace) ?? relayedIn(trace, mpi);
+    indexed.set(trace, this.relayed);
     const { firstEvent } = trace.run;
     const most = 2 * firstEvent.reduce((longest, end, p) => Math.max(longest, end - (firstEvent[p - 1] ?? 0)), 0);
     [this.event, this.other, this.since, this.seen, this.delivery] = Array.from(
@@ -30,7 +73,7 @@ export class WithImplied implements Exchanges {
 
   /** Merges them with the messages `from..to` of the channels, and gives how many there are. */
   fill(process: number, peer: number, from: number, to: number): number {
-    const { relays, channels } = this;
+    const { relays, relayed, channels } = this;
     const { partner, kind } = this.trace.run;
     this.size = 0;
     let k = from;
@@ -38,21 +81,14 @@ export class WithImplied implements Exchanges {
       for (; k < to && channels.event[k] < before; k++)
         this.add(channels.event[k], partner[channels.event[k]], channels.seen[k], channels.delivery[k]);
     };
-    for (const e of channels.relayed[process]) {
+    for (const e of (this.inFull ? relayed.all : relayed.deciding)[process]) {
       const call = relays.call[relays.seatOf[e]];
       const [low, high] = [relays.first[call], relays.first[call + 1]];
-      // A call on the whole job has the peer's seat at one of two places.
-      const near = Math.min(low + peer, high - 1);
-      const seat =
-        relays.process[near] === peer
-          ? near
-          : near > low && relays.process[near - 1] === peer
-            ? near - 1
-            : firstAtLeast(relays.process, peer, low, high);
+      const seat = firstAtLeast(relays.process, peer, low, high);
       const end = seat < high && relays.process[seat] === peer ? impliedEnd(relays, e, seat) : -1;
       if (end < 0) continue;
       addDirect(e);
-      const stamp = channels.stamps[end];
+      const stamp = relayed.stamps[end];
       this.add(e, end, kind[e] === SEND ? 0 : stamp, kind[e] === SEND ? stamp : 0);
     }
     addDirect(partner.length);

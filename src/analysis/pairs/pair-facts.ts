@@ -16,13 +16,14 @@ export class PairFacts {
     const channels = channelsOf(trace);
     const { mpi } = trace.run;
     const side = (): Side => {
-      const exchanges = mpi && channels.relayed.length > 0 ? new WithImplied(trace, channels, mpi.relays) : channels;
-      return { exchanges, process: NONE, peer: NONE, from: 0, to: 0, checkpoint: 0 };
+      const exchanges = mpi?.relays.call.length ? new WithImplied(trace, channels, mpi) : channels;
+      return { exchanges, process: NONE, from: 0, to: 0, checkpoint: 0 };
     };
     [this.channels, this.a, this.b] = [channels, side(), side()];
   }
 
   selectProcesses(i: number, j: number): void {
+    if (this.a.process === i && this.b.process === j) return;
     this.face(this.a, i, j);
     this.face(this.b, j, i);
   }
@@ -68,10 +69,8 @@ export class PairFacts {
   }
 
   private face(side: Side, process: number, peer: number): void {
-    if (side.process === process && side.peer === peer) return;
     const group = groupOf(this.channels, process, peer);
     side.process = process;
-    side.peer = peer;
     side.from = group === NONE ? 0 : this.channels.groupStart[group];
     side.to = group === NONE ? 0 : this.channels.groupStart[group + 1];
     if (!(side.exchanges instanceof WithImplied)) return;
@@ -82,6 +81,10 @@ export class PairFacts {
   /** Events of a kind that one side records while the other does not record their partner. */
   private crossing(side: Side, other: Side, kind: number): number {
     const { run, recordedBy } = this.trace;
+    if (side.exchanges instanceof WithImplied && !side.exchanges.inFull) {
+      side.exchanges.inFull = true;
+      this.face(side, side.process, other.process);
+    }
     const { event, since, other: ends } = side.exchanges;
     let count = 0;
     for (let k = side.from; k < side.to && since[k] <= side.checkpoint; k++) {

@@ -6,7 +6,6 @@ import type { Channels, Exchanges } from "./channels.js";
 export interface Side {
   readonly exchanges: Exchanges;
   process: number;
-  peer: number;
   from: number;
   to: number;
   checkpoint: number;

@@ -1,5 +1,6 @@
 import type { FactValue } from "../../rules/facts.js";
 import { type FactRef, factKey } from "../../rules/rule.js";
+import { WORLD } from "../../trace/mpi.js";
 import { messageLabel } from "../../trace/names.js";
 import type { PathEnd, PathWitness, WitnessMessage } from "./types.js";
 
@@ -24,7 +25,7 @@ function spoken(message: WitnessMessage): string {
   const { mpi } = message;
   if (mpi === undefined) return messageLabel(message);
   return "tag" in mpi
-    ? `message ${mpi.number} with tag ${mpi.tag} on ${mpi.communicator}`
+    ? `message ${mpi.number} with tag ${mpi.tag}${mpi.communicator === WORLD ? "" : ` on ${mpi.communicator}`}`
     : `${mpi.operation} (collective call ${mpi.number} on ${mpi.communicator})`;
 }
 

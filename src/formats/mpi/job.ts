@@ -141,8 +141,8 @@ export class MpiJob implements JobCalls {
     for (const [operation, { times, at }] of unfollowed)
       intake.doubt({
         kind: "unread",
-        message: `${operation} is not modelled, so ranks may depend on each other in ways that are not seen (${counted(times)} ${times === 1 ? "call" : "calls"})`,
-        fix: "no verdict is safe while the job uses it",
+        message: `${operation} is not modelled, so ranks may depend on each other in ways that are not seen (${times === 1 ? "once" : `${counted(times)} times`})`,
+        fix: "only a run without it can be audited",
         at: [at],
       });
     const cut = ranks.filter((rank) => !isWhole(rank));

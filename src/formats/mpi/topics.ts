@@ -1,4 +1,4 @@
-import type { Topic } from "../../trace/mpi.js";
+import { type Topic, WORLD } from "../../trace/mpi.js";
 import type { Communicator } from "./calls.js";
 
 /** Numbers each tag and each collective operation of each communicator. */
@@ -11,7 +11,7 @@ export class Topics {
   of(communicator: Communicator, what: number | string): number {
     let its = this.known.get(communicator);
     if (its === undefined) {
-      its = { suffix: communicator.name === "MPI_COMM_WORLD" ? "" : `@${this.known.size + 1}`, topics: new Map() };
+      its = { suffix: communicator.name === WORLD ? "" : `@${this.known.size + 1}`, topics: new Map() };
       this.known.set(communicator, its);
     }
     const topic = its.topics.get(what);
