@@ -34,10 +34,18 @@ function recordsOf({ threads, communicators, ticksPerSecond = 1000, paradigm = M
       time += typeof event === "number" ? BigInt(event) : 1n;
       if (typeof event === "number") return [];
       const list = /Enter|Leave/.test(event[0]) ? ownRegions : ownNames;
-      return [[time, event[0], ...event.slice(1).map((each) => (typeof each === "string" ? numberIn(list, each) : each))]];
+      return [
+        [time, event[0], ...event.slice(1).map((each) => (typeof each === "string" ? numberIn(list, each) : each))],
+      ];
     });
-    const table = (kind, own, all) => [kind, Number(tables === "sparse"), own.map((name, k) => [k, numberIn(all, name)])];
-    const mappings = tables ? [table(3, ownRegions, regions), table(10, ownRegions, regions), table(6, ownNames, names)] : [];
+    const table = (kind, own, all) => [
+      kind,
+      Number(tables === "sparse"),
+      own.map((name, k) => [k, numberIn(all, name)]),
+    ];
+    const mappings = tables
+      ? [table(3, ownRegions, regions), table(10, ownRegions, regions), table(6, ownNames, names)]
+      : [];
     return { id: id ?? i, events: timed, offsets, attributes, tables: mappings.filter((each) => each[2].length > 0) };
   });
 
@@ -54,15 +62,43 @@ function recordsOf({ threads, communicators, ticksPerSecond = 1000, paradigm = M
   const definitions = [
     ["SystemTreeNode", 0, 0, 0, NONE],
     ...world.map((_, r) => ["LocationGroup", r, string(`MPI Rank ${r}`), 1, 0, NONE]),
-    ...locations.map(({ id, events }, i) => ["Location", id, string(`of rank ${threads[i].rank}`), 1, events.length, threads[i].rank]),
-    ...regions.map((name, id) => ["Region", id, string(name), string(name), 0, 1, name.startsWith("MPI_") ? MPI : 1, 0, NONE, 0, 0]),
+    ...locations.map(({ id, events }, i) => [
+      "Location",
+      id,
+      string(`of rank ${threads[i].rank}`),
+      1,
+      events.length,
+      threads[i].rank,
+    ]),
+    ...regions.map((name, id) => [
+      "Region",
+      id,
+      string(name),
+      string(name),
+      0,
+      1,
+      name.startsWith("MPI_") ? MPI : 1,
+      0,
+      NONE,
+      0,
+      0,
+    ]),
     ...regions.map((_, id) => ["CallingContext", id, id, NONE, NONE]),
-    ...Array.from({ length: Math.max(...locations.map((each) => each.attributes)) }, (_, id) => ["Attribute", id, 0, 0, 4]),
+    ...Array.from({ length: Math.max(...locations.map((each) => each.attributes)) }, (_, id) => [
+      "Attribute",
+      id,
+      0,
+      0,
+      4,
+    ]),
     ...groups,
     ...comms,
   ];
   const texts = strings.map((text, id) => ["String", id, text]);
-  return { definitions: [["ClockProperties", ticksPerSecond, 0, 0, 2n ** 64n - 1n], ...texts, ...definitions], locations };
+  return {
+    definitions: [["ClockProperties", ticksPerSecond, 0, 0, 2n ** 64n - 1n], ...texts, ...definitions],
+    locations,
+  };
 }
 
 /** Writes each archive as traces.otf2 in the folder that is its key. */
@@ -75,11 +111,15 @@ export function writeArchives(archives) {
 }
 
 export const WORLD = "MPI_COMM_WORLD";
-export const OPERATIONS = `Barrier Bcast Gather Gatherv Scatter Scatterv Allgather Allgatherv Alltoall Alltoallv Alltoallw
+export const OPERATIONS =
+  `Barrier Bcast Gather Gatherv Scatter Scatterv Allgather Allgatherv Alltoall Alltoallv Alltoallw
   Allreduce Reduce Reduce_scatter Scan Exscan Reduce_scatter_block Comm_create Comm_free`.split(/\s+/);
 
 export const region = (name, ...events) => [["Enter", name], ...events, ["Leave", name]];
 export const send = (to, tag, on = WORLD) => region("MPI_Send", ["MpiSend", to, on, tag, 8]);
 export const receive = (from, tag, on = WORLD) => region("MPI_Recv", ["MpiRecv", from, on, tag, 8]);
-export const collective = (operation, { on = WORLD, root = NONE, sent = 8, received = 8, name = `MPI_${operation}` } = {}) =>
+export const collective = (
+  operation,
+  { on = WORLD, root = NONE, sent = 8, received = 8, name = `MPI_${operation}` } = {},
+) =>
   region(name, ["MpiCollectiveBegin"], ["MpiCollectiveEnd", OPERATIONS.indexOf(operation), on, root, sent, received]);

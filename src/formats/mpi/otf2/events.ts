@@ -1,6 +1,6 @@
 import { Clock } from "./clock.js";
 import type { LocalDefinitions } from "./local.js";
-import { type Binary, Records, UNDEFINED, WORD } from "./records.js";
+import { type Binary, Records, type Table, UNDEFINED, WORD } from "./records.js";
 
 const TIMESTAMP = 5;
 const ATTRIBUTE_LIST = 6;
@@ -55,7 +55,6 @@ export class Events extends Records {
   /** Where it starts. */
   place = 0;
   kind = 0;
-  ticks = -Infinity;
   region = 0;
   communicator = 0;
   /** The other end or the root, as a rank of the communicator. */
@@ -67,6 +66,9 @@ export class Events extends Records {
   received = 0;
   off = false;
   private readonly clock: Clock;
+  /** Where the last timestamp stands. Most records need no time, so it is read only when it is asked for. */
+  private stamp = -1;
+  private lastTicks = -Infinity;
 
   constructor(
     readonly thread: Thread,
@@ -78,19 +80,25 @@ export class Events extends Records {
     this.clock = new Clock(thread.local.offsets, origin);
   }
 
+  /** The record's time. */
+  get ticks(): number {
+    if (this.stamp < 0) return this.lastTicks;
+    const low = this.fullLowAt(this.stamp);
+    const ticks = this.clock.ticks(this.high, low);
+    if (ticks < this.lastTicks) this.damaged("its time runs backwards");
+    this.lastTicks = ticks;
+    return ticks;
+  }
+
   /** False at the end of the file. */
   next(): boolean {
     for (let type = this.type(); type >= 0; type = this.type()) {
-      if (type === TIMESTAMP) {
-        const low = this.fullLow();
-        const ticks = this.clock.ticks(this.high, low);
-        if (ticks < this.ticks) this.damaged("its time runs backwards");
-        this.ticks = ticks;
-      } else if (type === ATTRIBUTE_LIST) {
+      if (type === TIMESTAMP) this.stamp = this.take(8);
+      else if (type === ATTRIBUTE_LIST) {
         this.enter();
         this.at = this.end;
       } else {
-        if (type < FIRST_EVENT || this.ticks === -Infinity) this.damaged("no record of this type can stand here");
+        if (type < FIRST_EVENT || this.stamp < 0) this.damaged("no record of this type can stand here");
         this.number++;
         this.place = this.at - 1;
         this.decode(type);
@@ -156,9 +164,9 @@ export class Events extends Records {
     this.at = this.end;
   }
 
-  private mapped(table: ReadonlyMap<number, number>): number {
+  private mapped(table: Table<number>): number {
     const id = this.low();
-    return table.size === 0 ? id : (table.get(id) ?? id);
+    return table[id] ?? id;
   }
 
   private readRequest(): void {
@@ -193,7 +201,7 @@ export class MergedEvents {
       earliest = undefined;
     }
     for (let i = 0; i < live.length; i++)
-      if (earliest === undefined || live[i].ticks < earliest.ticks) earliest = live[i];
+      if (earliest === undefined || (live[i] !== earliest && live[i].ticks < earliest.ticks)) earliest = live[i];
     this.current = earliest;
     return earliest;
   }

@@ -1,4 +1,4 @@
-import { type Binary, eachDefinition } from "./records.js";
+import { type Binary, eachDefinition, type Table } from "./records.js";
 
 /** At `time` on a location's own clock, the archive's clock was `offset` ticks ahead. */
 export interface ClockOffset {
@@ -8,9 +8,9 @@ export interface ClockOffset {
 
 /** One location's own definitions. A number that is not in a mapping table is already the archive's. */
 export interface LocalDefinitions {
-  readonly regions: Map<number, number>;
-  readonly contexts: Map<number, number>;
-  readonly communicators: Map<number, number>;
+  readonly regions: Table<number>;
+  readonly contexts: Table<number>;
+  readonly communicators: Table<number>;
   readonly offsets: ClockOffset[];
 }
 
@@ -24,19 +24,21 @@ const TABLES: Readonly<Record<number, Exclude<keyof LocalDefinitions, "offsets">
 const SPARSE = 1;
 
 export function readLocalDefinitions(file: Binary | undefined, chunkBytes: number): LocalDefinitions {
-  const local: LocalDefinitions = { regions: new Map(), contexts: new Map(), communicators: new Map(), offsets: [] };
+  const local: LocalDefinitions = { regions: [], contexts: [], communicators: [], offsets: [] };
   if (file === undefined) return local;
   eachDefinition(file, chunkBytes, (type, fields) => {
     if (type === CLOCK_OFFSET) {
       const time = fields.exact(fields.fullLow());
-      if (time <= (local.offsets.at(-1)?.time ?? -1n)) fields.damaged("its clock offsets are not in order of time");
-      local.offsets.push({ time, offset: BigInt.asIntN(64, fields.exact()) });
+      const [offset, last] = [BigInt.asIntN(64, fields.exact()), local.offsets.at(-1)];
+      if (last && (time <= last.time || time + offset <= last.time + last.offset))
+        fields.damaged("its clock offsets make time run backwards");
+      local.offsets.push({ time, offset });
     }
     const table = type === MAPPING_TABLE ? TABLES[fields.byte()] : undefined;
     if (table === undefined) return;
     const [size, mode] = [fields.count(), fields.byte()];
     if (mode > SPARSE) fields.damaged("a mapping table is neither dense nor sparse");
-    for (let i = 0; i < size; i++) local[table].set(mode === SPARSE ? fields.low() : i, fields.low());
+    for (let i = 0; i < size; i++) local[table][mode === SPARSE ? fields.low() : i] = fields.low();
   });
   return local;
 }

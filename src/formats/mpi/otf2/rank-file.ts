@@ -47,7 +47,7 @@ function wordsFor(events: record.Events, { regions, communicators }: Shared): st
   const operation = OPERATIONS[events.operation];
   const root = operation && hasRoot(operation) ? `, root ${peer}` : "";
   const collective = `${on}${root}, ${sent} bytes sent, ${received} received`;
-  const region = regions.get(events.region)?.name;
+  const region = regions[events.region]?.name;
   const words: Record<number, string> = {
     [record.ENTER]: `ENTER ${region}`,
     [record.LEAVE]: `LEAVE ${region}`,

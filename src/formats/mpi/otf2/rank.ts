@@ -3,25 +3,22 @@ import type { RankCalls } from "../calls.js";
 import { CREATION, hasRoot, OPERATIONS, passes } from "./collectives.js";
 import type { Communicators, View } from "./communicators.js";
 import * as record from "./events.js";
-import { UNDEFINED } from "./records.js";
+import { type Table, UNDEFINED } from "./records.js";
 import type { Region } from "./regions.js";
 
 /** What the ranks of one archive share while they are read. */
 export interface Shared {
   readonly intake: Intake;
   readonly ticksPerSecond: number;
-  readonly regions: ReadonlyMap<number, Region>;
+  readonly regions: Table<Region>;
   readonly communicators: Communicators;
-  /** The regions that some rank has left. */
-  readonly visited: Set<Region>;
-  /** The MPI functions that had a record inside them at least once. */
-  readonly recorded: Set<Region>;
 }
 
 /** Where one thread stands. */
 interface State {
+  readonly events: record.Events;
   /** The outermost MPI function that it is in, and how many deep it is. */
-  call?: Region;
+  call: Region | undefined;
   depth: number;
   /** That call has had a record. */
   told: boolean;
@@ -36,13 +33,12 @@ const OVERLAP = "MPI calls of several threads at once";
 export class RankReader {
   /** The calls that communicate but had no record, each with its first place. */
   readonly silent = new Map<Region, { times: number; readonly line: number; readonly time: number }>();
-  private readonly views = new Map<number, View>();
-  private readonly states = new Map<record.Events, State>();
+  private readonly views: Table<View> = [];
+  private states: readonly State[] = [];
   /** Checkpoint regions that ended inside an MPI call wait for its end. */
   private readonly saving: Region[] = [];
-  private readonly posted = new Set<number>();
+  private hasPosted = false;
   private line = 0;
-  private time = 0;
   /** The thread of the last deed, and its time. */
   private doer: State | undefined;
   private doneAt = 0;
@@ -55,26 +51,26 @@ export class RankReader {
 
   /** False if the records end inside an MPI call. */
   read(merged: record.MergedEvents): boolean {
-    for (const events of merged.all) this.states.set(events, { depth: 0, told: false, inCollective: false });
+    this.states = merged.all.map((events) => ({ events, call: undefined, depth: 0, told: false, inCollective: false }));
+    let state = this.states[0];
     for (let events = merged.next(); events; events = merged.next()) {
       const { kind } = events;
-      const state = this.states.get(events) as State;
+      if (state.events !== events) state = this.states[merged.all.indexOf(events)];
       this.line++;
-      this.time = events.ticks / this.shared.ticksPerSecond;
       if (kind === record.ENTER) this.enter(events, state);
       else if (kind === record.LEAVE) this.leave(events, state);
       else if (record.isMpi(kind)) this.communicate(events, state);
       else if (record.isOneSided(kind)) {
-        if (state.call?.role !== "opaque") this.unmodelled("one-sided communication");
+        if (state.call?.role !== "opaque") this.unmodelled(events, "one-sided communication");
       } else if (kind === record.MEASUREMENT) {
-        if (events.off) this.unmodelled("measurement switched off");
+        if (events.off) this.unmodelled(events, "measurement switched off");
       } else if (kind > record.LAST_KNOWN)
         this.shared.intake.warnOnce(
           { file: events.file.name },
           `skipped the records of type ${kind}, which is newer than OTF2 3.0`,
         );
     }
-    return ![...this.states.values()].some(isBusy);
+    return !this.states.some(isBusy);
   }
 
   private fail({ file, number }: record.Events, message: string): never {
@@ -84,13 +80,17 @@ export class RankReader {
     );
   }
 
-  private unmodelled(operation: string): void {
-    this.calls.at(this.line, this.time);
+  private timeOf(events: record.Events): number {
+    return events.ticks / this.shared.ticksPerSecond;
+  }
+
+  private unmodelled(events: record.Events, operation: string): void {
+    this.calls.at(this.line, this.timeOf(events));
     this.calls.unmodelled(operation);
   }
 
   private regionOf(events: record.Events): Region {
-    return this.shared.regions.get(events.region) ?? this.fail(events, `region ${events.region} is not defined`);
+    return this.shared.regions[events.region] ?? this.fail(events, `region ${events.region} is not defined`);
   }
 
   private enter(events: record.Events, state: State): void {
@@ -98,19 +98,19 @@ export class RankReader {
     if (region.role === undefined || state.depth++ > 0) return;
     state.call = region;
     state.told = false;
-    if (region.role === "opaque") this.unmodelled(region.name);
+    if (region.role === "opaque") this.unmodelled(events, region.name);
   }
 
   private leave(events: record.Events, state: State): void {
     const region = this.regionOf(events);
-    this.shared.visited.add(region);
+    region.visited = true;
     if (region.checkpoint) this.saving.push(region);
     if (region.role !== undefined && state.call && --state.depth === 0) {
       const { call } = state;
       state.call = undefined;
-      if (state.told) this.shared.recorded.add(call);
+      if (state.told) call.recorded = true;
       else if (call.role === "point-to-point" || call.role === "collective") {
-        const silent = this.silent.get(call) ?? { times: 0, line: this.line, time: this.time };
+        const silent = this.silent.get(call) ?? { times: 0, line: this.line, time: this.timeOf(events) };
         silent.times++;
         this.silent.set(call, silent);
       }
@@ -122,13 +122,13 @@ export class RankReader {
 
   /** Threads count as one process only while their deeds have one clear order. */
   private place(state: State): void {
-    this.calls.at(this.line, this.time);
-    if (this.states.size === 1) return;
-    const isTie = this.doer !== undefined && this.doer !== state && this.doneAt === this.time;
-    if (isTie || [...this.states.values()].some((other) => other !== state && isBusy(other)))
-      this.calls.unmodelled(OVERLAP);
+    const time = this.timeOf(state.events);
+    this.calls.at(this.line, time);
+    if (this.states.length === 1) return;
+    const isTie = this.doer !== undefined && this.doer !== state && this.doneAt === time;
+    if (isTie || this.states.some((other) => other !== state && isBusy(other))) this.calls.unmodelled(OVERLAP);
     this.doer = state;
-    this.doneAt = this.time;
+    this.doneAt = time;
   }
 
   private begin(state: State): void {
@@ -145,12 +145,10 @@ export class RankReader {
     else if (kind === record.RECV) this.receive(events);
     else if (kind === record.IRECV) this.receive(events, request);
     else if (kind === record.IRECV_REQUEST) {
-      this.posted.add(request);
+      this.hasPosted = true;
       calls.post(request);
-    } else if (kind === record.CANCELLED) {
-      this.posted.delete(request);
-      calls.cancel(request);
-    } else if (kind === record.COLLECTIVE_REQUEST) calls.enter(request);
+    } else if (kind === record.CANCELLED) calls.cancel(request);
+    else if (kind === record.COLLECTIVE_REQUEST) calls.enter(request);
     else if (kind === record.COLLECTIVE_COMPLETE) this.complete(events, undefined, request);
     else {
       if (state.inCollective !== (kind === record.COLLECTIVE_END))
@@ -171,7 +169,7 @@ export class RankReader {
   }
 
   private receive(events: record.Events, request?: number): void {
-    const wasPosted = request !== undefined && this.posted.delete(request);
+    const wasPosted = request !== undefined && this.hasPosted;
     if (events.peer >= NOBODY) {
       if (wasPosted) this.calls.cancel(request);
       return;
@@ -214,11 +212,11 @@ export class RankReader {
   }
 
   private viewOf(events: record.Events): View {
-    const known = this.views.get(events.communicator);
+    const known = this.views[events.communicator];
     if (known) return known;
     const view = this.shared.communicators.viewOf(events.communicator, this.rank);
     if (typeof view === "string") return this.fail(events, view);
-    this.views.set(events.communicator, view);
+    this.views[events.communicator] = view;
     return view;
   }
 

@@ -5,6 +5,9 @@ export interface Binary {
   readonly bytes: Uint8Array;
 }
 
+/** By a definition's number. It may have holes, and is quicker than a map where it has none. */
+export type Table<T> = (T | undefined)[];
+
 export const WORD = 2 ** 32;
 /** OTF2's "undefined" has all bits set. */
 export const UNDEFINED = WORD - 1;
@@ -71,7 +74,10 @@ export class Fields {
 
   /** A 64-bit number written in full. Gives the lower half. */
   fullLow(): number {
-    const at = this.take(8);
+    return this.fullLowAt(this.take(8));
+  }
+
+  protected fullLowAt(at: number): number {
     const { view, little } = this;
     this.high = view.getUint32(little ? at + 4 : at, little);
     return view.getUint32(little ? at : at + 4, little);
@@ -86,6 +92,8 @@ export class Fields {
     }
     if (size > 8) this.damaged("a number has more than 8 bytes");
     const at = this.take(size);
+    this.high = 0;
+    if (size < 2) return size === 0 ? 0 : this.bytes[at];
     let low = 0;
     let high = 0;
     for (let i = 0; i < size; i++) {

@@ -2,6 +2,7 @@ import { type Problems, printable } from "../../../trace/problems.js";
 import { stateless } from "../../patterns/compile.js";
 import { eachWithinTime } from "../../patterns/guard.js";
 import type { Definitions } from "./definitions.js";
+import type { Table } from "./records.js";
 
 /** What the records inside an MPI function's region tell of it. */
 export type Role =
@@ -17,9 +18,13 @@ export type Role =
 export interface Region {
   readonly name: string;
   /** Undefined unless it is an MPI function. */
-  readonly role?: Role;
+  readonly role: Role | undefined;
   /** Its name matches the checkpoint pattern. */
-  checkpoint?: { readonly label: string | undefined };
+  checkpoint: { readonly label: string | undefined } | undefined;
+  /** Some rank has left it. */
+  visited: boolean;
+  /** Some call of it had a record inside. */
+  recorded: boolean;
 }
 
 const ROLES: readonly (readonly [Role, RegExp])[] = [
@@ -44,16 +49,22 @@ export function regionsOf(
   { regions, strings, file }: Definitions,
   patterns: readonly RegExp[],
   problems: Problems,
-): Map<number, Region> {
+): { all: Region[]; byId: Table<Region> } {
   const byName = new Map<string, Region>();
-  const byId = new Map<number, Region>();
+  const byId: Table<Region> = [];
   for (const [id, { name: key, mpi }] of regions) {
     const name = printable(
       strings.get(key) ?? problems.fatal({ file }, `the file is damaged: region ${id} has no name`),
     );
-    const region = byName.get(name) ?? { name, role: roleOf(name, mpi) };
+    const region = byName.get(name) ?? {
+      name,
+      role: roleOf(name, mpi),
+      checkpoint: undefined,
+      visited: false,
+      recorded: false,
+    };
     byName.set(name, region);
-    byId.set(id, region);
+    byId[id] = region;
   }
   const tests = patterns.map(stateless);
   const mark = (region: Region): void => {
@@ -61,5 +72,5 @@ export function regionsOf(
     if (match) region.checkpoint = { label: match.groups?.label };
   };
   if (tests.length > 0) eachWithinTime(byName.values(), mark, problems, () => ({ file }));
-  return byId;
+  return { all: [...byName.values()], byId };
 }

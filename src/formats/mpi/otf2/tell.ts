@@ -7,20 +7,19 @@ import { Communicators } from "./communicators.js";
 import { Events, isMpi, isOneSided, LEAVE, MEASUREMENT, MergedEvents } from "./events.js";
 import { RankReader, type Shared } from "./rank.js";
 import { RankFile } from "./rank-file.js";
-import { regionsOf } from "./regions.js";
+import { type Region, regionsOf } from "./regions.js";
 
 const MOST_NAMES_SHOWN = 8;
 
 /** Tells the job what each rank of the archive did. Leaving a region that one of `patterns` matches is a checkpoint. */
 export function tellArchive(archive: Archive, job: JobCalls, patterns: readonly RegExp[], intake: Intake): void {
   const { definitions, origin } = archive;
+  const regions = regionsOf(definitions, patterns, intake.problems);
   const shared: Shared = {
     intake,
     ticksPerSecond: definitions.ticksPerSecond,
-    regions: regionsOf(definitions, patterns, intake.problems),
+    regions: regions.byId,
     communicators: new Communicators(definitions),
-    visited: new Set(),
-    recorded: new Set(),
   };
   for (const thread of archive.others) {
     const events = new Events(thread, origin);
@@ -45,8 +44,10 @@ export function tellArchive(archive: Archive, job: JobCalls, patterns: readonly 
       intake.assumptions.add("the threads of a rank are one process, in the order of their clock");
     return reader;
   });
-  const silent = [...new Set(readers.flatMap((reader) => tellSilent(reader, shared)))];
-  if (patterns.length > 0) requireCheckpoint(patterns[0], shared);
+  const silent = [...new Set(readers.flatMap((reader) => tellSilent(reader, intake)))];
+  if (regions.all.some(({ name, recorded }) => recorded && /^mpi_i?mrecv/i.test(name)))
+    intake.assumptions.add("no receive was posted between an MPI_Mprobe and the MPI_Mrecv that takes its message");
+  if (patterns.length > 0) requireCheckpoint(patterns[0], regions.all, intake);
   if (silent.length > 0) intake.problems.advice = `the tracer left calls of ${silent.join(", ")} without records`;
 }
 
@@ -56,8 +57,8 @@ function matters(thread: Located, origin: bigint, shared: Shared): boolean {
   while (events.next()) {
     const { kind } = events;
     if (isMpi(kind) || isOneSided(kind) || kind === MEASUREMENT) return true;
-    const region = kind === LEAVE ? shared.regions.get(events.region) : undefined;
-    if (region) shared.visited.add(region);
+    const region = kind === LEAVE ? shared.regions[events.region] : undefined;
+    if (region) region.visited = true;
     if (region?.checkpoint || (region?.role ?? "other") !== "other") return true;
   }
   checkWhole(thread, events, shared);
@@ -72,10 +73,10 @@ function checkWhole({ file, location }: Located, events: Events, { intake, ticks
 }
 
 /** Score-P writes no record for a call with `MPI_PROC_NULL`. That explains a silent call only if others have records. */
-function tellSilent({ silent, calls }: RankReader, { recorded, intake }: Shared): string[] {
+function tellSilent({ silent, calls }: RankReader, intake: Intake): string[] {
   const names: string[] = [];
   for (const [region, { times, line, time }] of silent) {
-    if (region.role === "point-to-point" && recorded.has(region)) {
+    if (region.role === "point-to-point" && region.recorded) {
       intake.assumptions.add(`the calls of ${region.name} that have no record were to or from MPI_PROC_NULL`);
       continue;
     }
@@ -86,10 +87,10 @@ function tellSilent({ silent, calls }: RankReader, { recorded, intake }: Shared)
   return names;
 }
 
-function requireCheckpoint(pattern: RegExp, { visited, intake }: Shared): void {
-  const regions = [...visited];
+function requireCheckpoint(pattern: RegExp, all: readonly Region[], intake: Intake): void {
+  const regions = all.filter(({ visited }) => visited);
   if (regions.some(({ checkpoint }) => checkpoint)) return;
-  const likelihood = ({ name, role }: (typeof regions)[number]): number =>
+  const likelihood = ({ name, role }: Region): number =>
     /check|ckpt|restart|save|dump|write/i.test(name) ? 2 : role === undefined ? 1 : 0;
   const names = regions.sort((a, b) => likelihood(b) - likelihood(a)).map(({ name }) => quote(name));
   const more = names.length > MOST_NAMES_SHOWN ? ` and ${names.length - MOST_NAMES_SHOWN} more` : "";
