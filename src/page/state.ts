@@ -45,7 +45,7 @@ export function initialState({ everyone, data, axisProblem }: Report): State {
     paired: everyone.slice(0, 3),
     exhibit: 0,
     shown: everyone,
-    witnessOnly: everyone.length > 12,
+    witnessOnly: everyone.length > 12 && data.advice === undefined,
     points: false,
     causal: axisProblem !== undefined,
     dark: matchMedia("(prefers-color-scheme: dark)").matches,

@@ -77,7 +77,7 @@ function additionsOf({ trace, added }: Amended): Addition[] {
       type,
       message: type === "internal" ? null : messageRef(run, type === "send" ? e : run.partner[e]),
       // A line of trace text is a whole process, which tells nothing.
-      sources: provenance?.origins.writers ? sourcesAt([provenance.origins.event(e)]) : [],
+      sources: (provenance?.origins.writers ?? run.mpi) ? sourcesAt([provenance?.origins.event(e)]) : [],
     };
   };
   return Array.from(added.keys())

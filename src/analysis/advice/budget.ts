@@ -1,7 +1,7 @@
 export const DEFAULT_SECONDS = 5;
 
 /** About how many steps (an edge followed, a term summed) a laptop does in a second. */
-const STEPS_PER_SECOND = 6e7;
+const STEPS_PER_SECOND = 5e7;
 /** The clock stops a search only on a machine that is this many times slower. */
 const PATIENCE = 4;
 

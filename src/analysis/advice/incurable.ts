@@ -1,11 +1,11 @@
 import type { Trace } from "../../trace/model.js";
-import { checkpointId, messageLabel, ProcessNames } from "../../trace/names.js";
+import { checkpointId, ProcessNames } from "../../trace/names.js";
 import { sourcesAt } from "../../trace/provenance.js";
 import { zGraphOf } from "../graph/z-graph.js";
 import { pathWitness } from "../witness/build.js";
 import { zCycleWitness } from "../witness/paths.js";
 import type { PathWitness } from "../witness/types.js";
-import { sentence } from "../witness/wording.js";
+import { sentence, spoken } from "../witness/wording.js";
 import { withCheckpoints } from "./amend.js";
 import { placesOf } from "./places.js";
 
@@ -36,7 +36,7 @@ function retold(trace: Trace, checkpoint: number, { messages }: PathWitness): Pa
   const witness = pathWitness(trace, "consistent", end, receives.toReversed(), end);
   const joined = messages.flatMap((message, i) =>
     i > 0 && sends[i] < receives[i - 1]
-      ? `${message.from} sends ${messageLabel(message)} and receives ${messageLabel(messages[i - 1])} in one step`
+      ? `${message.from} does its part of ${[...new Set([message, messages[i - 1]].map(spoken))].join(" and ")} in one step`
       : [],
   );
   return {

@@ -1,7 +1,7 @@
 import type { FactValue } from "../../rules/facts.js";
 import { type FactRef, factKey } from "../../rules/rule.js";
 import { WORLD } from "../../trace/mpi.js";
-import { messageLabel } from "../../trace/names.js";
+import { type MessageRef, messageLabel } from "../../trace/names.js";
 import type { PathEnd, PathWitness, WitnessMessage } from "./types.js";
 
 const MOST_CLAUSES = 12;
@@ -21,7 +21,7 @@ interface Act {
 }
 
 /** The message in the words of its program. */
-function spoken(message: WitnessMessage): string {
+export function spoken(message: MessageRef): string {
   const { mpi } = message;
   if (mpi === undefined) return messageLabel(message);
   return "tag" in mpi

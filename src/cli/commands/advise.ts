@@ -36,7 +36,7 @@ export function adviseCommand(program: Command): void {
       pictureOptions(),
       option.window().map((each) => each.helpGroup("Pictures:")),
     ],
-    examples: ["samples/zigzag.trace", "samples/zigzag.trace --out cured.trace --svg cured.svg"],
+    examples: ["samples/domino.jsonl", "samples/domino.jsonl --out cured.jsonl --svg cured.svg"],
   }).action(async (paths: string[], flags: PictureFlags & AdviseOptions) => {
     const { out, html, svg } = flags;
     if ((html ?? svg) === undefined && (flags.from ?? flags.to) !== undefined)

@@ -23,7 +23,7 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
       {exhibits.length === 0 && summary.findingTotals.every(({ count }) => count === 0) && (
         <p>{noFindingsPhrase(summary.findingTotals)}.</p>
       )}
-      {exhibits.length > 0 && <WitnessOnly report={report} state={state} update={update} />}
+      {exhibits.length > (advice?.listed ?? 0) && <WitnessOnly report={report} state={state} update={update} />}
       <ul class="findings">
         {exhibits.map(({ origin, status, title, text, sources, contents }, i) => (
           <li key={i}>

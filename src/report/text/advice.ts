@@ -1,11 +1,11 @@
 import type { Addition, Advice, Cost, Neighbour } from "../../analysis/advice/result.js";
+import { spoken } from "../../analysis/witness/wording.js";
 import type { CheckpointSource } from "../../trace/model.js";
-import { messageLabel } from "../../trace/names.js";
 import { grouped, measured, plural, some, sourceLines, sourcePhrase } from "../phrases.js";
 import { undecidedLines } from "./analysis.js";
 import { type Style, screen, table, verbatim, wrap } from "./layout.js";
 
-const MOST_PLACES = 50;
+const MOST_PLACES = 30;
 const MOST_WITNESSES = 3;
 
 /** The answer, and whether it is known to be the least. */
@@ -24,9 +24,11 @@ export function placePhrase({ time, after, before }: Addition): string {
 
 function deed({ event, type, message }: Neighbour): string {
   if (message === null) return `its event ${event}`;
+  // Which messages stand for a collective is a detail of the model.
+  if (message.mpi && "operation" in message.mpi) return spoken(message);
   return type === "send"
-    ? `it sends ${messageLabel(message)} to ${message.to}`
-    : `it receives ${messageLabel(message)} from ${message.from}`;
+    ? `it sends ${spoken(message)} to ${message.to}`
+    : `it receives ${spoken(message)} from ${message.from}`;
 }
 
 const STOPS = {
