@@ -207,6 +207,8 @@ describe("a batch's figures", () => {
     expect(textsIn(svg, "legend")).toEqual([label, "a", "b"]);
     const [fewest, a, b] = within(svg, "line").map(({ attributes }) => attributes.d);
     expect([fewest === a, fewest === b]).toEqual([true, false]);
+    const unswept = figuresOf(groups.slice(0, 2), planFor(["a", "b"], { period: [10] }));
+    expect(textsIn(unswept.main[0][0].svg, "y-axis tick label")).toEqual([label, "a", "b"]);
   });
 
   test("give a sentence to what never changes, and say what is left out", () => {
@@ -266,9 +268,14 @@ inBrowser("a sweep's report", (open) => {
   test("fits a phone, cuts off no text, and links to each plot's file", async () => {
     const cwd = scratch();
     const protocols = "koo-toueg,manivannan-singhal,uncoordinated+optimistic,bcs";
-    cutline(`batch --protocols ${protocols} --period 100,200,400 --messages 8 --runs 2 --jobs 1 --out out`.split(" "), {
-      cwd,
-    });
+    cutline(
+      `batch --protocols ${protocols} --period 100,200,400 --messages 8 --least-forced --runs 2 --jobs 1 --out out`.split(
+        " ",
+      ),
+      {
+        cwd,
+      },
+    );
     const page = await open(join(cwd, "out/report.html"));
     await page.setViewportSize({ width: 360, height: 700 });
     const { width, outside, links } = await page.evaluate(() => {
@@ -286,6 +293,9 @@ inBrowser("a sweep's report", (open) => {
       };
     });
     expect([width, outside, links[0]]).toEqual([360, [], "plots/checkpoints_per_process.svg"]);
+    expect(await page.getByRole("img", { name: /^checkpoints taken as forced/ }).textContent()).toContain(
+      "fewest that would do",
+    );
     expect(links.toSorted()).toEqual(
       readdirSync(join(cwd, "out/plots"))
         .map((name) => `plots/${name}`)

@@ -148,7 +148,7 @@ function drawing(groups: readonly Measured[], layout: Layout, sheets: readonly S
       const heading = [settingText(panel, panels), pairing && `paired with ${pairing.baseline}`].filter(Boolean);
       const options = { heading: heading.join("; "), description: caption, reach, signed: pairing !== undefined };
       const lines = all.map(({ label, look, cells }): Line => ({ label, look, points: cells.map((c) => c?.mean) }));
-      const strips = drawn.map(({ label, cells: [cell] }) => ({
+      const strips = all.map(({ label, cells: [cell] }) => ({
         label: label || "all runs",
         values: [...(cell?.byRun.values() ?? [])],
         mean: cell?.mean,

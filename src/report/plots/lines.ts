@@ -36,6 +36,7 @@ const lookOf = ({ look }: Line): Look => (look === "reference" ? REFERENCE : LOO
 const thicknessOf = ({ look }: Line): number => (look === "reference" ? 3 : 1.5);
 
 function markerOf({ colour, symbol, filled }: Look): Plot.DotOptions {
+  if (!symbol) return { symbol: CAP, stroke: colour, strokeWidth: 3 };
   return { symbol, r: filled ? 3.2 : 4.2, stroke: colour, strokeWidth: 1.3, fill: filled ? colour : "none" };
 }
 
@@ -77,9 +78,9 @@ function legendOf(lines: readonly Line[], left: number, top: number, joined: boo
     const place = { frameAnchor: "top-left", dx: x + SAMPLE / 2 - left, dy: y - top - height } as const;
     return {
       markup:
-        (joined || !look.symbol ? element("path", { d: `M${Math.round(x)} ${y}h${SAMPLE}`, ...stroke }) : "") +
+        (joined ? element("path", { d: `M${Math.round(x)} ${y}h${SAMPLE}`, ...stroke }) : "") +
         element("text", { x: x + SAMPLE + 5, y: y + 4.5, "text-anchor": "start" }, escaped(labels[i])),
-      mark: look.symbol && Plot.dot([0], { ...markerOf(look), ...place, x: null, y: null }),
+      mark: Plot.dot([0], { ...markerOf(look), ...place, x: null, y: null }),
     };
   });
   return { height, markup: entries.map(({ markup }) => markup).join(""), marks: entries.map(({ mark }) => mark) };
@@ -102,7 +103,7 @@ function marksOf(line: Line, places: readonly number[], joined: boolean, floor: 
       bars.filter(({ low = 0 }) => low >= floor),
       { x: "x", y: "low", symbol: CAP, ...thin },
     ),
-    Plot.dot(points, { ...at, ...(look.symbol ? markerOf(look) : { symbol: CAP, ...stroke }) }),
+    Plot.dot(points, { ...at, ...markerOf(look) }),
   ].map((mark) => mark || null);
 }
 
