@@ -34,10 +34,9 @@ export function warningsOf({ settings, seed }: Plan, contest: Contest, workload:
   for (const setting of settings) {
     const { protocol: label = "" } = setting;
     const assumes = contest.ownAssumptions.get(label) ?? [];
-    const shared = { workload, assumes: contest.assumes };
-    const full = workload ? scenarioOf({ label, assumes }, setting, seed, shared).settings : (setting as Settings);
-    for (const need of unmet(full, assumes)) needs.add(need);
-    for (const text of workload ? departuresOf(workload, setting, full.fifo) : []) departures.add(text);
+    const scenario = workload && scenarioOf({ label, assumes }, setting, seed, { workload, assumes: contest.assumes });
+    for (const need of unmet(scenario?.settings ?? (setting as Settings), assumes)) needs.add(need);
+    if (workload && scenario) for (const text of departuresOf(workload, setting, scenario)) departures.add(text);
   }
   return [
     ...Array.from(departures, (message) => ({ note: true, message })),

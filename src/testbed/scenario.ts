@@ -39,6 +39,8 @@ export interface Itinerary {
   readonly steps: readonly (readonly Step[])[];
   /** The time of the last. */
   readonly horizon: number;
+  /** The period is longer than the gap between checkpoints, for the protocol's sake. */
+  readonly lengthened: boolean;
 }
 
 /** Everything that decides a run but the protocol. Actions are in time order. */

@@ -1,3 +1,4 @@
+import { MESSAGE_GAPS } from "../trace/evidence.js";
 import { type Checkpoints, NONE, type Trace } from "../trace/model.js";
 import { InputError } from "../trace/problems.js";
 import { requireSeed } from "../trace/random.js";
@@ -57,9 +58,11 @@ export function workloadScenario(
   const traffic = trafficOf(workload.run);
   const steps = stepsOf(traffic, ...basicsOf(workload, traffic, options));
   const horizon = Math.max(...steps.map((own) => own.at(-1)?.time ?? 0));
-  const settings = settingsOf(traffic, steps, horizon, stated(options), assumes);
+  const measured = settingsOf(traffic, steps, horizon, stated(options), assumes);
+  const period = assumes.includes("short-blocking") ? periodToBlockIn(traffic, measured, options) : measured.period;
+  const settings = { ...measured, period };
   requireRoom(settings);
-  const itinerary: Itinerary = { traffic, steps, horizon };
+  const itinerary: Itinerary = { traffic, steps, horizon, lengthened: period > measured.period };
   return { settings, seed, actions: surroundingsOf(settings, seed), pins: [], itinerary };
 }
 
@@ -100,7 +103,7 @@ const within = (name: keyof Settings, value: number): number => {
 };
 const short = (value: number): number => Number(value.toPrecision(3));
 
-/** What is not given is measured on the workload, and then mended to meet what the protocol assumes. */
+/** What is not given is measured on the workload. */
 function settingsOf(
   traffic: Traffic,
   steps: readonly Step[][],
@@ -125,24 +128,31 @@ function settingsOf(
     period,
     skew: Math.min(SETTINGS.skew.default as number, short(period / 60)),
   };
-  const settings = fullSettings({ ...measured, ...given }, assumes);
-  if (!assumes.includes("short-blocking")) return settings;
-  // Messages take as long as they did, so only a longer period can make the blocking short.
+  return fullSettings({ ...measured, ...given }, assumes);
+}
+
+/** Messages take as long as they did, so only a longer period can make the blocking short. */
+function periodToBlockIn(traffic: Traffic, settings: Settings, given: Partial<Settings>): number {
   const delay = Math.max(longestDelay(settings), traffic.longestDelay);
   const mended = assumedSettings(["short-blocking"], { ...settings, delays: "fixed", delay }, { delay }).period;
   if (mended !== undefined && given.period !== undefined)
     throw new InputError(
       `a message of this workload may take ${delay}, which is too long for a protocol that blocks for that time in each period; give --period ${Math.ceil(mended)} or more`,
     );
-  return { ...settings, period: within("period", mended ?? period) };
+  return within("period", mended ?? settings.period);
 }
 
 /** In words, each way in which a run with these settings cannot be the trace. */
-export function departuresOf({ run, checkpoints }: Workload, given: WorkloadOptions, fifo: boolean): string[] {
+export function departuresOf(
+  { run, checkpoints }: Workload,
+  given: WorkloadOptions,
+  { settings, itinerary }: Scenario,
+): string[] {
   const { overtaken, unreceived, toSelf, control, unit, skewed } = trafficOf(run);
   const { kind, name } = checkpoints.source;
   const of = (count: number, what: string): string | false => count > 0 && `${what}: ${count} in the workload`;
   return [
+    run.messages === "inferred" && `the workload may lack messages: ${MESSAGE_GAPS.inferred}`,
     unit === null && "the workload has no usable times, so its events are evenly spaced",
     skewed && "the workload's clocks disagree, so some are put forward until no receive comes before its send",
     kind === "scheme" &&
@@ -152,7 +162,9 @@ export function departuresOf({ run, checkpoints }: Workload, given: WorkloadOpti
       "the workload has no checkpoints, so there is one at every message; --scheme or --basic-every gives fewer",
     given.period !== undefined &&
       "on a workload, --period sets only the protocols' timers; --basic-every or --scheme moves the checkpoints and rounds",
-    fifo && of(overtaken, "on FIFO channels, a message is received just before the one that overtook it"),
+    itinerary?.lengthened === true &&
+      "the period is lengthened for a protocol that blocks, in each period, for as long as the slowest message takes",
+    settings.fifo && of(overtaken, "on FIFO channels, a message is received just before the one that overtook it"),
     of(unreceived, "a message that is never received stays in its channel, unless the protocol may be waiting for it"),
     of(toSelf, "a message to oneself is left out"),
     of(control, "a control message of the trace's own is left out"),

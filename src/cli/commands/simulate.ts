@@ -83,8 +83,7 @@ async function simulate(variant: Variant, flags: Flags): Promise<void> {
   const reading = { ...readOptions(readingFlags(flags)), keepText: false, onProgress: progress };
   const workload = flags.workload === undefined ? undefined : await readTrace(flags.workload, reading);
   const scenario = scenarioFor(variant, { ...flags, script, scriptName: path && displayName(path) }, workload);
-  for (const message of workload ? departuresOf(workload, flags, scenario.settings.fifo) : [])
-    warn({ note: true, message });
+  for (const message of workload ? departuresOf(workload, flags, scenario) : []) warn({ note: true, message });
   warnOfUnmet(variant, scenario.settings);
   const outcome = runConfirmed(variant, scenario);
   if (outcome.unfinished && !flags.audit) warn({ message: outcome.unfinished });
