@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { appendFileSync, cpSync, readFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Intake } from "../src/formats/intake.ts";
@@ -151,7 +152,7 @@ describe("what an archive says", () => {
     expect(story(turns)).toEqual(["send 1 MPI_COMM_WORLD tag 1", "send 1 MPI_COMM_WORLD tag 2 saved save a a"]);
     expect([turns.file.name, turns.file.textAt(5)]).toEqual([
       "traces/0.evt+3.evt",
-      "0.011000000 s MPI_SEND to rank 1 on MPI_COMM_WORLD, tag 2, 8 bytes",
+      "0.010000000 s MPI_SEND to rank 1 on MPI_COMM_WORLD, tag 2, 8 bytes",
     ]);
     expect(story(overlap).join()).toContain("unmodelled MPI calls of several threads at once");
   });
@@ -248,6 +249,7 @@ describe("bad archives", () => {
     ["compression", withByte("traces.otf2", 29, 2), /^traces\.otf2: the archive is compressed/],
     ["a later format", withByte("traces.otf2", 8, 3), /^traces\.otf2: .* trace format 3, which is newer/],
     ["a wrong count", withByte("traces/0.evt", 10, 99), /^traces\/0\.evt: .* should end with record 99/],
+    ["a packed anchor", { "traces.otf2": undefined, "traces.otf2.gz": gzipSync(tour["traces.otf2"]) }, /unpack/],
     ["a second archive", { "other.otf2": tour["traces.otf2"] }, /traces\.otf2 and other\.otf2 are two runs/],
     ["a log as well", { "run.trace": "p1:ckpt" }, /run\.trace is no part of it/],
   ])("%s", (_, changes, message) => expect(() => read(changes)).toThrow(message));
@@ -299,7 +301,7 @@ describe("the ways in", () => {
     expect([result.status, result.json().claims.map(({ holds }) => holds)]).toEqual([1, [true, false]]);
     // The receive that was posted second gets the second message.
     expect(result.stdout).toMatch(
-      /traces\/0\.evt",\s*"line": ?22,\s*"text": ?"0.021000000 s MPI_SEND to rank 1 on MPI_COMM_WORLD, tag 4/,
+      /traces\/0\.evt",\s*"line": ?22,\s*"text": ?"0.020000000 s MPI_SEND to rank 1 on MPI_COMM_WORLD, tag 4/,
     );
   });
 

@@ -1,5 +1,6 @@
 import type { Problems } from "../../trace/problems.js";
 import type { Candidate } from "./input-file.js";
+import { unzippedName } from "./rotation.js";
 
 /** An OTF2 archive is held in memory. */
 const MOST_MEGABYTES = 2000;
@@ -8,7 +9,8 @@ const MOST_MEGABYTES = 2000;
 export const isAnchorName = (name: string): boolean => /\.otf2$/i.test(name);
 
 export const isAnchor = ({ name, head }: Candidate): boolean =>
-  isAnchorName(name) || (head[0] === 3 && Buffer.from(head.subarray(2, 7)).toString("latin1") === "OTF2\0");
+  isAnchorName(unzippedName(name)) ||
+  (head[0] === 3 && Buffer.from(head.subarray(2, 7)).toString("latin1") === "OTF2\0");
 
 /** Every file of an archive starts with a 3, and a mark for the byte order. */
 export const isArchivePart = ({ name, head }: Candidate): boolean =>
@@ -30,6 +32,11 @@ export function archiveAmong(candidates: readonly Candidate[], problems: Problem
   if (anchor === undefined) problems.fatal({}, "found no OTF2 archive here; name its anchor file, which ends in .otf2");
   const other = more.find(({ name }) => name !== anchor.name);
   if (other) problems.fatal({}, `${anchor.name} and ${other.name} are two runs; name one, or give both to batch`);
+  if (!isAnchorName(anchor.name))
+    problems.fatal(
+      { file: anchor.name },
+      "an OTF2 archive's files are found by the name of its anchor file, which ends in .otf2; unpack them, and name that",
+    );
   const stem = archiveStem(anchor.name);
   const isPart = ({ name }: Candidate): boolean => stemOfPart(name) === stem || withSlashes(name) === `${stem}.def`;
   const files = [anchor, ...new Map(candidates.filter(isPart).map((part) => [part.name, part])).values()];

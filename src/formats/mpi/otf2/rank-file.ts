@@ -1,5 +1,5 @@
 import type { LogFile } from "../../../trace/provenance.js";
-import { hasRoot, OPERATIONS } from "./collectives.js";
+import { CREATION, hasRoot, OPERATIONS } from "./collectives.js";
 import * as record from "./events.js";
 import type { Shared } from "./rank.js";
 
@@ -34,7 +34,8 @@ export class RankFile implements LogFile {
     if (events === undefined) return "";
     events.revisit(this.index.places[line - 1]);
     const { shared } = this.source;
-    return `${(this.index.ticks[line - 1] / shared.ticksPerSecond).toFixed(9)} s ${wordsFor(events, shared)}`;
+    const time = this.index.ticks[line - 1] / shared.ticksPerSecond - shared.start;
+    return `${time.toFixed(9)} s ${wordsFor(events, shared)}`;
   }
 }
 
@@ -58,7 +59,7 @@ function wordsFor(events: record.Events, { regions, communicators }: Shared): st
     [record.IRECV_REQUEST]: `MPI_IRECV_REQUEST ${request}`,
     [record.CANCELLED]: `MPI_REQUEST_CANCELLED ${request}`,
     [record.COLLECTIVE_BEGIN]: "MPI_COLLECTIVE_BEGIN",
-    [record.COLLECTIVE_END]: `MPI_COLLECTIVE_END ${operation?.name} ${collective}`,
+    [record.COLLECTIVE_END]: `MPI_COLLECTIVE_END ${operation === CREATION ? "CREATE_HANDLE" : operation?.name} ${collective}`,
     [record.COLLECTIVE_REQUEST]: `NON_BLOCKING_COLLECTIVE_REQUEST ${request}`,
     [record.COLLECTIVE_COMPLETE]: `NON_BLOCKING_COLLECTIVE_COMPLETE ${operation?.immediate} ${collective}, ${request}`,
     [record.MEASUREMENT]: `MEASUREMENT_ON_OFF ${events.off ? "off" : "on"}`,

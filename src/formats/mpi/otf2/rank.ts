@@ -12,6 +12,8 @@ export interface Shared {
   readonly ticksPerSecond: number;
   readonly regions: Table<Region>;
   readonly communicators: Communicators;
+  /** The earliest time that the job was told, from which the run's times count. */
+  start: number;
 }
 
 /** Where one thread stands. */
@@ -73,6 +75,11 @@ export class RankReader {
     return !this.states.some(isBusy);
   }
 
+  at(line: number, time: number): void {
+    if (time < this.shared.start) this.shared.start = time;
+    this.calls.at(line, time);
+  }
+
   private fail({ file, number }: record.Events, message: string): never {
     return this.shared.intake.problems.fatal(
       { file: file.name, line: number },
@@ -85,7 +92,7 @@ export class RankReader {
   }
 
   private unmodelled(events: record.Events, operation: string): void {
-    this.calls.at(this.line, this.timeOf(events));
+    this.at(this.line, this.timeOf(events));
     this.calls.unmodelled(operation);
   }
 
@@ -123,7 +130,7 @@ export class RankReader {
   /** Threads count as one process only while their deeds have one clear order. */
   private place(state: State): void {
     const time = this.timeOf(state.events);
-    this.calls.at(this.line, time);
+    this.at(this.line, time);
     if (this.states.length === 1) return;
     const isTie = this.doer !== undefined && this.doer !== state && this.doneAt === time;
     if (isTie || this.states.some((other) => other !== state && isBusy(other))) this.calls.unmodelled(OVERLAP);

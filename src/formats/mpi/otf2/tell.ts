@@ -20,6 +20,7 @@ export function tellArchive(archive: Archive, job: JobCalls, patterns: readonly 
     ticksPerSecond: definitions.ticksPerSecond,
     regions: regions.byId,
     communicators: new Communicators(definitions),
+    start: Infinity,
   };
   for (const thread of archive.others) {
     const events = new Events(thread, origin);
@@ -73,15 +74,15 @@ function checkWhole({ file, location }: Located, events: Events, { intake, ticks
 }
 
 /** Score-P writes no record for a call with `MPI_PROC_NULL`. That explains a silent call only if others have records. */
-function tellSilent({ silent, calls }: RankReader, intake: Intake): string[] {
+function tellSilent(reader: RankReader, intake: Intake): string[] {
   const names: string[] = [];
-  for (const [region, { times, line, time }] of silent) {
+  for (const [region, { times, line, time }] of reader.silent) {
     if (region.role === "point-to-point" && region.recorded) {
       intake.assumptions.add(`the calls of ${region.name} that have no record were to or from MPI_PROC_NULL`);
       continue;
     }
-    calls.at(line, time);
-    calls.unmodelled(`${region.name} without a record`, times);
+    reader.at(line, time);
+    reader.calls.unmodelled(`${region.name} without a record`, times);
     names.push(region.name);
   }
   return names;
