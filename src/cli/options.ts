@@ -36,7 +36,7 @@ export function whole(text: string): number {
   return Number(text);
 }
 
-function pattern(text: string): RegExp {
+export function pattern(text: string): RegExp {
   try {
     return compilePattern(text);
   } catch (error) {

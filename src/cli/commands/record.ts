@@ -1,3 +1,79 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { labelled } from "../../audit/labels.js";
+import { namesIn, readTrace } from "../../io/load-trace.js";
+import { plural, some } from "../../report/phrases.js";
 
-export function recordCommand(_program: Command): void {}
+import { describeProblem, InputError } from "../../trace/problems.js";
+import { defineCommand, pattern } from "../options.js";
+import { EXIT, progress, tell, warn } from "../terminal.js";
+
+interface Flags {
+  readonly out: string;
+  readonly checkpointFiles?: RegExp;
+  readonly mpicc?: string;
+}
+
+const NOTHING_RECORDED = [
+  "nothing was recorded: no process called MPI_Init through the tracer",
+  "the program may use no MPI or be linked statically, or LD_PRELOAD may not reach the ranks; see docs/recording.md",
+];
+
+const forShell = (word: string): string => (/^[\w./+=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+export function recordCommand(program: Command): void {
+  defineCommand(program, {
+    name: "record",
+    summary: "run an MPI program unchanged, and log its messages and checkpoints",
+    options: [
+      new Option("--out <folder>", "a new or empty folder for the logs").makeOptionMandatory(),
+      new Option(
+        "--checkpoint-files <regex>",
+        "writing a file whose name matches is a checkpoint; the group label labels it",
+      ).argParser(pattern),
+      new Option("--mpicc <compiler>", "compiles the tracer (default: the launcher's own mpicc)").env("MPICC"),
+    ],
+    examples: [String.raw`--out run --checkpoint-files 'restart\.(?<label>\d+)' -- mpirun -np 4 lmp -in in.melt`],
+  })
+    .argument("<command...>", "what starts the job, such as mpirun and its arguments")
+    .usage("--out <folder> [options] -- <command...>")
+    .showHelpAfterError("(put -- before the command; --help shows an example)")
+    .action(async (command: string[], { out, checkpointFiles, mpicc }: Flags) => {
+      const { record } = await import("../../io/record/launch.js");
+      const status = await record({
+        folder: out,
+        command,
+        checkpointFiles: checkpointFiles?.source,
+        compiler: mpicc,
+        onNote: (message) => tell(`cutline: ${message}`),
+      });
+      if (status !== 0) tell(`cutline: ${command[0]} ended with status ${status}`);
+      const isReadable = await summarize(out, status);
+      process.exitCode = status || (isReadable ? EXIT.done : EXIT.badInput);
+    });
+}
+
+/** All goes to standard error, since standard output is the application's. */
+async function summarize(folder: string, status: number): Promise<boolean> {
+  if (namesIn(folder).length === 0) {
+    for (const line of NOTHING_RECORDED.slice(0, status === 0 ? 2 : 1)) tell(`cutline: ${line}`);
+    return false;
+  }
+  try {
+    const trace = await readTrace(folder, { onWarning: warn, onProgress: progress, keepText: false });
+    const labels = labelled(trace).map(({ name }) => name);
+    const { processes, mpi } = trace.run;
+    const parts = [
+      plural(processes.length, "rank"),
+      plural(mpi?.pointToPoint ?? 0, "message"),
+      plural(mpi?.collectiveCalls ?? 0, "collective call"),
+      labels.length > 0 ? `${plural(labels.length, "checkpoint")} (${some(labels, 6, ", ")})` : "no checkpoint",
+    ];
+    tell(`cutline: recorded ${parts.join(", ")} in ${folder}`);
+    tell(`cutline: next, run: cutline ${labels.length > 0 ? "audit" : "analyze"} ${forShell(folder)}`);
+    return true;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    for (const problem of error.problems) tell(describeProblem({ file: "cutline", ...problem }));
+    return false;
+  }
+}
