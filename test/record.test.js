@@ -27,7 +27,7 @@ function without(...programs) {
 
 function built(compiler, source, ...flags) {
   const program = join(BUILT, [compiler, basename(source), ...flags].join(""));
-  if (!existsSync(program)) execFileSync(compiler, [join(ROOT, source), ...flags, "-pthread", "-o", program]);
+  if (!existsSync(program)) execFileSync(compiler, [join(ROOT, source), ...flags, "-w", "-pthread", "-o", program]);
   return program;
 }
 

@@ -50,6 +50,6 @@ bool recall(enum table table, uintptr_t handle, struct entry *entry) { return lo
 bool take(enum table table, uintptr_t handle, struct entry *entry) { return look_up(table, handle, entry, true); }
 
 long next_request(void) {
-  static atomic_long last;
+  static atomic_long last = 0;
   return ++last;
 }

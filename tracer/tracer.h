@@ -26,7 +26,7 @@ void *library_symbol(const char *name, void **cache);
 void *library_object(const char *name, void **cache);
 void *allocate(size_t count, size_t size);
 
-#define LOOKED_UP(find, name) ({ static void *found; found ? found : find(name, &found); })
+#define LOOKED_UP(find, name) ({ static void *cache; cache ? cache : find(name, &cache); })
 #define REAL(name) ((__typeof__(PMPI_##name) *)LOOKED_UP(library_symbol, "PMPI_" #name))
 
 #ifdef OPEN_MPI /* Its constants, such as MPI_COMM_WORLD, are addresses in the library. */

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { labelled } from "../../audit/labels.js";
-import { namesIn, readTrace } from "../../io/load-trace.js";
+import { filesUnder } from "../../io/folders.js";
+import { readTrace } from "../../io/load-trace.js";
 import { plural, some } from "../../report/phrases.js";
 
 import { describeProblem, InputError } from "../../trace/problems.js";
@@ -54,7 +55,7 @@ export function recordCommand(program: Command): void {
 
 /** All goes to standard error, since standard output is the application's. */
 async function summarize(folder: string, status: number): Promise<boolean> {
-  if (namesIn(folder).length === 0) {
+  if (filesUnder(folder).length === 0) {
     for (const line of NOTHING_RECORDED.slice(0, status === 0 ? 2 : 1)) tell(`cutline: ${line}`);
     return false;
   }
