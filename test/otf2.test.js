@@ -4,6 +4,7 @@ import { basename, join, relative } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { filesIn } from "../src/batch/inputs.ts";
 import { Intake } from "../src/formats/intake.ts";
 import { openArchive } from "../src/formats/mpi/otf2/archive.ts";
 import { tellArchive } from "../src/formats/mpi/otf2/tell.ts";
@@ -316,6 +317,15 @@ describe("the ways in", () => {
     expect(runs()).toEqual(["in/gaps/traces.otf2 ok", "in/tour/traces.otf2 ok"]);
     appendFileSync(join(folder, "in/tour/traces/0.evt"), "more");
     expect(runs()).toEqual(["in/gaps/traces.otf2 ok", "in/tour/traces.otf2 error"]);
+  });
+
+  test("a batch takes a recorded folder as one run too, but not other logs with such names", () => {
+    const folder = scratch({
+      "job/rank-0.log": "cutline-mpi 1\n",
+      "job/rank-1.log": "cutline-mpi 1\n",
+      "other/rank-0.log": "p1:ckpt,1\n",
+    });
+    expect(filesIn([folder]).map((path) => relative(folder, path))).toEqual(["job", "other/rank-0.log"]);
   });
 
   test.each([

@@ -92,6 +92,14 @@ export class Events extends Records {
 
   /** False at the end of the file. */
   next(): boolean {
+    // The usual case, a timestamp and then an event in the same chunk, takes no turn of the loop.
+    const { bytes, at } = this;
+    if (at + 9 < this.chunkEnd && bytes[at] === TIMESTAMP && bytes[at + 9] >= FIRST_EVENT) {
+      this.stamp = at + 1;
+      this.at = at + 10;
+      this.end = this.chunkEnd;
+      return this.accept(bytes[at + 9]);
+    }
     for (let type = this.type(); type >= 0; type = this.type()) {
       if (type === TIMESTAMP) this.stamp = this.take(8);
       else if (type === ATTRIBUTE_LIST) {
@@ -99,10 +107,7 @@ export class Events extends Records {
         this.at = this.end;
       } else {
         if (type < FIRST_EVENT || this.stamp < 0) this.damaged("no record of this type can stand here");
-        this.number++;
-        this.place = this.at - 1;
-        this.decode(type);
-        return true;
+        return this.accept(type);
       }
     }
     return false;
@@ -118,6 +123,13 @@ export class Events extends Records {
   protected override endChunk(): void {
     if (this.number !== this.last)
       this.damaged(`a chunk should end with record ${this.last}, but ends with record ${this.number}`);
+  }
+
+  private accept(type: number): true {
+    this.number++;
+    this.place = this.at - 1;
+    this.decode(type);
+    return true;
   }
 
   private decode(type: number): void {

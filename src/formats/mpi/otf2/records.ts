@@ -135,7 +135,7 @@ export class Fields {
 export class Records extends Fields {
   /** The number of the chunk's last event, by its header. */
   protected last = 0;
-  private chunkEnd = 0;
+  protected chunkEnd = 0;
 
   constructor(
     file: Binary,
@@ -163,15 +163,15 @@ export class Records extends Fields {
   /** Reads the record's length, and sets `end` by it. Later versions add fields, so the next record starts there. */
   enter(): void {
     const short = this.byte();
-    const length = short === ESCAPE ? this.fullSize() : short;
-    this.at = this.take(length);
-    this.end = this.at + length;
+    const start = this.take(short === ESCAPE ? this.fullSize() : short);
+    this.end = this.at;
+    this.at = start;
   }
 
   protected endChunk(): void {}
 
   private startChunk(): void {
-    this.chunkEnd = Math.min(this.at + this.chunkBytes, this.bytes.length);
+    this.chunkEnd = Math.min(this.at + this.chunkBytes, this.bytes.length) | 0;
     this.end = this.chunkEnd;
     this.header();
     this.take(8); // The number of its first event.
