@@ -8,7 +8,9 @@ import { solveExactly } from "../src/analysis/advice/exact.ts";
 import { knotsOf } from "../src/analysis/advice/knots.ts";
 import { Standing } from "../src/analysis/advice/standing.ts";
 import { advise, analyze, audit, convert, generate, parseTrace, readTrace, simulate } from "../src/index.ts";
+import { adviceText } from "../src/report/text/advice.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "./support/cli.js";
+import { jobOf, jobs, part, worldOf } from "./support/jobs.js";
 import * as oracle from "./support/oracle.js";
 import { forAll, traceOf, worlds } from "./support/worlds.js";
 
@@ -143,6 +145,48 @@ describe("against a brute force over all positions", () => {
         expect(advice.before.meanLostTime).toBeCloseTo(oracle.metrics(world, whole).meanLostTime, 9);
       },
       120,
+    ));
+});
+
+describe("in an MPI job", () => {
+  const all = worldOf(2);
+  const [send, receive] = ["send", "receive"].map((deed) => (peer, tag) => [deed, all, peer, tag]);
+  const saved = [["saved", "restart", undefined]];
+  const answering = [[receive(0, 1)], saved, [send(0, 2)]];
+  const text = (advice) =>
+    adviceText(advice, "job", { kind: "inline" }, { width: 999, bold: String, cyan: String, dim: String });
+
+  test("a send and a receive can be parted, unless they are one call", async () => {
+    const apart = await advise(jobOf([[[send(1, 1)], [receive(1, 2)], saved], answering]));
+    expect(apart).toMatchObject({ add: [{ process: "rank0", position: 1 }], incurable: [] });
+    const joined = await advise(jobOf([[[send(1, 1), receive(1, 2)], saved], answering]));
+    expect(joined).toMatchObject({ add: [], optimal: true, incurable: ["rank1:1"], after: { useless: 1 } });
+    expect(text(joined)).toMatch(/rank1:1 stays useless: .* rank0 does its part of .* in one step\n +rank\d.log:1/);
+  });
+
+  test("a place between collectives is told by their names", async () => {
+    const barrier = [["enter"], ["leave", part("MPI_Barrier", all)]];
+    const advice = await advise(
+      jobOf([
+        [barrier, barrier, saved],
+        [barrier, saved, barrier],
+      ]),
+    );
+    expect(text(advice)).toMatch(/rank0 +after MPI_Barrier .*call 1.* and before MPI_Barrier .*call 2/);
+  });
+
+  test("no place is inside a call, and only the incurable stay useless in the written trace", () =>
+    forAll(
+      [jobs],
+      async ({ programs }) => {
+        const trace = jobOf(programs);
+        const advice = await advise(trace);
+        for (const { after, before } of advice.add) expect(after.sources[0].line).toBeLessThan(before.sources[0].line);
+        if (advice.checkpointSource !== "inline") return;
+        const again = parseTrace(convert(advised(trace, advice).trace, "jsonl"));
+        expect((await analyze(again, { count: false })).useless.length).toBe(advice.incurable.length);
+      },
+      100,
     ));
 });
 
