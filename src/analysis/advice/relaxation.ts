@@ -34,7 +34,7 @@ export class Relaxation {
     this.shares = new Float64Array(knot.places.length).fill(-STRIDE);
     this.costs = new Float64Array(knot.places.length).fill(1);
     this.search = new CycleSearch(knot, budget);
-    this.reach = 4 * knot.processes + 20;
+    this.reach = 3 * knot.processes + 20;
   }
 
   get cycles(): Cycle[] {

@@ -31,7 +31,7 @@ function approximate(standing: Standing, budget: Budget): Cycle[] {
   const relaxation = new Relaxation(standing.knot, budget);
   const going = (): boolean => !standing.closed && budget.left > 0;
   const round = (): void => standing.offer(prunedCure(standing.knot, relaxation.shares, budget));
-  budget.within(0.6, () => {
+  budget.within(0.5, () => {
     for (let turn = 0, last = 0; turn < BOUNDING_TURNS && going(); turn++) {
       relaxation.improve();
       const bound = relaxation.bound();
