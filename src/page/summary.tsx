@@ -22,7 +22,7 @@ const OUTCOMES = {
 export function Summary({ report, state, update }: PanelProps): VNode {
   const { name, summary, wholeFrom, audit, advice } = report.data;
   const { timed } = report.trace.run;
-  const { processes, messages, checkpoints, window, pairs, lines, metrics, recoveryLine, findingTotals } = summary;
+  const { processes, messages, mpi, checkpoints, window, pairs, lines, metrics, recoveryLine, findingTotals } = summary;
   const findings = findingTotals.reduce((sum, { count }) => sum + count, 0);
   const worst = findingTotals.find(({ count }) => count > 0);
   return (
@@ -30,8 +30,9 @@ export function Summary({ report, state, update }: PanelProps): VNode {
       <div class="title">
         <h1>{name}</h1>
         <p class="faint">
-          {plural(processes.length, "process", "processes")}
-          {messages !== null && `, ${plural(messages, "message")}`}
+          {mpi ? plural(mpi.ranks, "rank") : plural(processes.length, "process", "processes")}
+          {messages !== null && `, ${plural(mpi?.pointToPoint ?? messages, "message")}`}
+          {mpi && `, ${plural(mpi.collectiveCalls, "collective call")}`}
           {`, ${plural(advice?.before.checkpoints ?? checkpoints.taken, "checkpoint")} from ${sourcePhrase(report.trace.checkpoints.source)}`}
           {advice && advice.added > 0 && ` and ${grouped(advice.added)} added`}
           {timed && `, window ${window.from} to ${window.to}`}

@@ -14,7 +14,7 @@ export function adviceSentence({ add, lowerBound, optimal, incurable }: Advice):
   if (add.length === 0)
     return incurable.length > 0 ? `Add nothing: ${left}.` : "Add nothing: no checkpoint is useless.";
   const outcome = incurable.length > 0 ? `to cure all that can be; ${left}` : "and none is useless";
-  const proof = optimal ? "No fewer will do" : `That may not be the fewest: at least ${grouped(lowerBound)} are needed`;
+  const proof = optimal ? "No fewer will do" : `That may not be the fewest: the lower bound is ${grouped(lowerBound)}`;
   return `Add ${plural(add.length, "checkpoint")}${incurable.length > 0 ? "" : ","} ${outcome}. ${proof}.`;
 }
 
