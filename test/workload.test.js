@@ -10,7 +10,7 @@ import { own } from "./support/testbed.js";
 const SEED = Number(process.env.FC_SEED ?? 1);
 const TIMES = Number(process.env.FC_RUNS ?? 100) / 100;
 const forAll = (runs, arbitrary, check) =>
-  fc.assert(fc.asyncProperty(arbitrary, check), { seed: SEED, numRuns: Math.ceil(runs * TIMES) });
+  fc.assert(fc.asyncProperty(arbitrary, check), { seed: SEED, numRuns: Math.ceil(runs * TIMES), endOnFailure: true });
 
 /** Logs as real programs write them: not FIFO, with ties, skewed clocks or no times, and messages that stay in transit. */
 const logs = fc
@@ -98,6 +98,31 @@ test.each(protocols().map(({ name, assumes, promises }) => [name, assumes, promi
     ),
 );
 
+test("no control message passes a message that waits for its turn on a FIFO channel", async () => {
+  const counting = own((self) => {
+    const from = (peer) => self.received.filter((message) => message.from === peer).length;
+    return {
+      onBasic() {
+        self.block();
+        self.after(400, () => self.unblock());
+      },
+      onSend: (to) =>
+        self.after(0, () => self.send(to, { type: "count", sent: self.sent.filter((m) => m.to === to).length })),
+      onControl: (peer, { sent }) => expect(from(peer)).toBeGreaterThanOrEqual(sent),
+    };
+  });
+  const moves = fc.constantFrom({}, { stations: 2, handoffEvery: 100, disconnectEvery: 150, delay: 500 });
+  // With some seeds, b is disconnected both when the count reaches its station and when the turn of m1 comes.
+  const workload = parseTrace("a:send,b,m1,20:recv,b,m2,60:ckpt,600\nb:ckpt,10:send,a,m2,10:ckpt,100:recv,a,m1,10\n");
+  const away = { workload, stations: 2, disconnectEvery: 200, absence: 60, delays: "fixed", delay: 640 };
+  for (let seed = 1; seed <= 30; seed++)
+    expect((await simulate(counting, { ...away, seed })).verdict.breaches).toEqual([]);
+  await forAll(20, fc.tuple(logs, fc.nat(), moves), async ([{ text }, seed, settings]) => {
+    const { verdict } = await simulate(counting, { workload: traceOf(text), seed, fifo: true, ...settings });
+    expect(verdict.breaches).toEqual([]);
+  });
+});
+
 const RELAY = "a:ckpt,10:send,b,m1,10:recv,c,m3,60\nb:recv,a,m1,30:send,c,m2,20\nc:recv,b,m2,60:send,a,m3,10\n";
 
 test("a blocked send puts off all that depends on it, and keeps the work between", async () => {
@@ -157,9 +182,12 @@ test.each([
   ["simulate --protocol mdcd --workload odd.trace --period 1", "give --period"],
   ["batch --protocols bcs,ring --workload odd.trace --out b", "ring assumes a ring, but in the workload a sends to c"],
   ["batch --protocols bcs --workload odd.trace --crash-every 0,9 --out b", "after a rollback"],
+  ["simulate --protocol bcs --workload late.trace", "too long"],
   ["batch --runs 1 --least-forced --out b", "add --protocols"],
 ])("%s is refused", (line, words) => {
-  const { status, stderr } = cutline(line.split(" "), { cwd: scratch({ "odd.trace": ODD }) });
+  const { status, stderr } = cutline(line.split(" "), {
+    cwd: scratch({ "odd.trace": ODD, "late.trace": ODD.replace("ckpt,1", "ckpt,1e12") }),
+  });
   expect([status, stderr]).toEqual([2, expect.stringContaining(words)]);
 });
 

@@ -21,6 +21,9 @@ export interface WorkloadOptions extends Partial<Settings> {
 const FROM_TRACE = ["processes", "messages", "gap", "topology", "peers", "basicTimes", "spread"] as const;
 const ROLLBACKS = ["crashEvery", "hardShare", "repair", "crashInRecovery", "faultEvery"] as const;
 
+/** Up to here, a time keeps the six decimals that the simulator rounds it to. */
+const LONGEST_RUN = 1e9;
+
 export const NO_ROLLBACK = "a trace does not tell what its program would do after a rollback";
 
 /** Refuses the settings that contradict a workload. */
@@ -58,6 +61,10 @@ export function workloadScenario(
   const traffic = trafficOf(workload.run);
   const steps = stepsOf(traffic, ...basicsOf(workload, traffic, options));
   const horizon = Math.max(...steps.map((own) => own.at(-1)?.time ?? 0));
+  if (horizon > LONGEST_RUN)
+    throw new InputError(
+      `the workload is too long for the pace of its messages: it lasts ${horizon} units of simulated time, past the limit of ${LONGEST_RUN}`,
+    );
   const measured = settingsOf(traffic, steps, horizon, stated(options), assumes);
   const period = assumes.includes("short-blocking") ? periodToBlockIn(traffic, measured, options) : measured.period;
   const settings = { ...measured, period };

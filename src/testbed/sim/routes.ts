@@ -39,29 +39,19 @@ export class Routes {
   application(envelope: Envelope, arrive: (note?: Note) => void): void {
     const { world } = this;
     const { from, to, delay } = envelope;
-    const { playback } = world;
-    // One that waits for its turn, or that its station holds back, is not under way, or timers would wait for it for ever.
-    const land = (enter: () => void): void => {
-      world.underWay--;
-      if (playback) playback.admit(envelope, enter);
-      else enter();
-    };
     world.underWay++;
     if (this.direct) {
-      world.network.between(from, to).carry(delay, true, () => land(arrive));
+      this.overWire(from, to, delay, envelope, arrive);
       return;
     }
     this.links[from].up(this.onLinks(envelope), true, () => {
       // A stamp belongs to one passage and not to the envelope, which may be sent again.
       const stamp = this.depart(envelope);
-      const enter = (): void => {
+      this.overWire(from, to, world.playback ? delay : delay * WIRE_SHARE, envelope, () => {
         if (envelope.incarnation === world.incarnation || world.variant.recovery.ownTransport)
           this.atStation(envelope, stamp, (note) => this.passDown(envelope, note, arrive));
         else this.passDown(envelope, undefined, arrive);
-      };
-      this.overWire(from, to, playback ? delay / WIRE_SHARE : delay, true, () =>
-        land(() => this.links[to].whenConnected(enter)),
-      );
+      });
     });
   }
 
@@ -75,7 +65,7 @@ export class Routes {
     paid?: Set<number>,
   ): void {
     const { world, links } = this;
-    const { agenda, journal, network, costs } = world;
+    const { agenda, journal, costs } = world;
     this.requireOther(from, to);
     const { name, delay, land } = this.start(from, to, body, purpose);
     journal.message("send", from, to, name, agenda.now, true);
@@ -85,7 +75,7 @@ export class Routes {
     });
     if (this.direct) {
       costs.wiredMessages++;
-      network.between(from, to).carry(delay, false, () => this.behindEarly(from, to, finish));
+      this.overWire(from, to, delay, undefined, finish);
       return;
     }
     if (!paid?.size) links[from].charge();
@@ -93,9 +83,7 @@ export class Routes {
     paid?.add(links[to].station);
     links[to].charge();
     links[from].up(delay, false, () =>
-      this.overWire(from, to, delay, false, () =>
-        this.behindEarly(from, to, () => links[to].down(delay, false, finish)),
-      ),
+      this.overWire(from, to, delay * WIRE_SHARE, undefined, () => links[to].down(delay, false, finish)),
     );
   }
 
@@ -156,15 +144,17 @@ export class Routes {
       throw new TypeError(`send takes another process's number, from 0 to ${links.length - 1}, and not ${to}`);
   }
 
-  private behindEarly(from: number, to: number, arrive: () => void): void {
-    this.world.playback?.makeWay(from, to);
-    arrive();
-  }
-
-  private overWire(from: number, to: number, delay: number, application: boolean, arrive: () => void): void {
-    this.world.network
-      .between(from, to)
-      .carry(delay * WIRE_SHARE, application, () => this.links[to].whenConnected(arrive));
+  /** Without an envelope, it carries a control message. */
+  private overWire(from: number, to: number, time: number, envelope: Envelope | undefined, arrive: () => void): void {
+    const { world } = this;
+    world.network.between(from, to).carry(time, envelope !== undefined, () => {
+      const enter = (): void => this.links[to].whenConnected(arrive);
+      // One that waits for its turn, or that its station holds back, is not under way, or timers would wait for it for ever.
+      if (envelope) world.underWay--;
+      else world.playback?.makeWay(from, to);
+      if (envelope && world.playback) world.playback.admit(envelope, enter);
+      else enter();
+    });
   }
 
   private locally(body: Control, purpose: Purpose, arrive: (copy: Control) => void): void {
