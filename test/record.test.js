@@ -1,6 +1,15 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, utimesSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  utimesSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
@@ -61,7 +70,10 @@ const MPIS = [
     name: "openmpi",
     launch: openMpi,
     other: "mpich",
-    remotely: (agent) => [...openMpi(2, { plm: "rsh", plm_rsh_agent: agent }), "--host", "127.0.0.2:2", "-x", "HOME"],
+    remotely: (agent) => [
+      ...openMpi(2, { plm: "rsh", plm_rsh_agent: agent, mca_base_env_list: "HOME" }),
+      ...["--host", "127.0.0.2:2"],
+    ],
   },
   {
     name: "mpich",
@@ -207,6 +219,14 @@ for (const { name, launch, other, remotely } of MPIS)
       expect(record([...launch(1), built(`mpicxx.${name}`, "test/mpi/stream.cpp")]).stderr).toContain("1 checkpoint");
     });
   });
+
+test.skipIf(without("mpicc.openmpi"))("Open MPI still finds a bare name, and takes the user's own -x", SLOW, () => {
+  const cwd = scratch();
+  copyFileSync(built("mpicc.openmpi", CASES), join(cwd, "job"));
+  const run = record([...openMpi(2), "-x", "LD_PRELOAD=libm.so.6", "job", "preload"], { cwd });
+  expect(run.stderr).toContain("recorded 2 ranks, 2 messages");
+  expect(run.stdout).toContain(`libm.so.6:${run.folder}/.tracer/tracer.so`);
+});
 
 describe.skipIf(without("mpicc.openmpi"))("a recording that cannot be made", SLOW, () => {
   test("a command with no MPI runs, and is no success", () => {

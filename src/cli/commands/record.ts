@@ -19,8 +19,6 @@ const NOTHING_RECORDED = [
   "the program may use no MPI or be linked statically, or LD_PRELOAD may not reach the ranks; see docs/recording.md",
 ];
 
-const forShell = (word: string): string => (/^[\w./+=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-
 export function recordCommand(program: Command): void {
   defineCommand(program, {
     name: "record",
@@ -39,7 +37,7 @@ export function recordCommand(program: Command): void {
     .usage("--out <folder> [options] -- <command...>")
     .showHelpAfterError("(put -- before the command; --help shows an example)")
     .action(async (command: string[], { out, checkpointFiles, mpicc }: Flags) => {
-      const { record } = await import("../../io/record/launch.js");
+      const { forShell, record } = await import("../../io/record/launch.js");
       const status = await record({
         folder: out,
         command,
@@ -48,13 +46,13 @@ export function recordCommand(program: Command): void {
         onNote: (message) => tell(`cutline: ${message}`),
       });
       if (status !== 0) tell(`cutline: ${command[0]} ended with status ${status}`);
-      const isReadable = await summarize(out, status);
+      const isReadable = await summarize(out, forShell(out), status);
       process.exitCode = status || (isReadable ? EXIT.done : EXIT.badInput);
     });
 }
 
 /** All goes to standard error, since standard output is the application's. */
-async function summarize(folder: string, status: number): Promise<boolean> {
+async function summarize(folder: string, typed: string, status: number): Promise<boolean> {
   if (filesUnder(folder).length === 0) {
     for (const line of NOTHING_RECORDED.slice(0, status === 0 ? 2 : 1)) tell(`cutline: ${line}`);
     return false;
@@ -70,7 +68,7 @@ async function summarize(folder: string, status: number): Promise<boolean> {
       labels.length > 0 ? `${plural(labels.length, "checkpoint")} (${some(labels, 6, ", ")})` : "no checkpoint",
     ];
     tell(`cutline: recorded ${parts.join(", ")} in ${folder}`);
-    tell(`cutline: next, run: cutline ${labels.length > 0 ? "audit" : "analyze"} ${forShell(folder)}`);
+    tell(`cutline: next, run: cutline ${labels.length > 0 ? "audit" : "analyze"} ${typed}`);
     return true;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

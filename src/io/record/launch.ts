@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { join, resolve } from "node:path";
 import { InputError, quote } from "../../trace/problems.js";
@@ -16,8 +16,14 @@ export interface Recording {
 }
 
 const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2"] as const;
-/** LD_PRELOAD is split at the first two, and Open MPI's list of settings files at the last. */
-const SEPARATORS = /[\s:,]/;
+/** For Open MPI 4 and 5. */
+const AGENT_SETTINGS = ["OMPI_MCA_orte_fork_agent", "PRTE_MCA_odls_base_exec_agent"];
+/** LD_PRELOAD is split at these. */
+const SEPARATORS = /[\s:]/;
+
+export function forShell(word: string): string {
+  return /^[\w./+=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
 
 /** Runs the command with the tracer preloaded, and gives its exit status as a shell would. */
 export async function record(recording: Recording): Promise<number> {
@@ -31,8 +37,8 @@ export async function record(recording: Recording): Promise<number> {
     const cached = placeTracer(compiler, tracer, () => onNote(`compiling the tracer with ${compiler}`));
     if (!SEPARATORS.test(tools)) return await run(command, environment(recording, tracer, tools));
     if (cached === undefined || SEPARATORS.test(cached))
-      throw new InputError([{ file: folder, message: "choose a folder whose path has no space, colon or comma" }]);
-    onNote("the folder's path has a space, colon or comma, so ranks on other hosts may not be recorded");
+      throw new InputError([{ file: folder, message: "choose a folder whose path has no space or colon" }]);
+    onNote("the folder's path has a space or colon, so ranks on other hosts may not be recorded");
     return await run(command, environment(recording, cached));
   } catch (error) {
     throw fileError(folder, "record in it", error);
@@ -64,15 +70,27 @@ function environment({ folder, checkpointFiles }: Recording, tracer: string, too
     CUTLINE_CHECKPOINT_FILES: checkpointFiles === undefined ? "" : JSON.stringify(checkpointFiles),
   };
   if (tools === undefined) return { ...env, ...own };
-  // MPICH and Slurm pass the environment to other hosts, and Open MPI only what -x names. In a file of settings,
-  // -x also reaches an mpirun within a script, and does not clash with the user's own.
-  const settings = join(tools, "open-mpi.conf");
-  writeFileSync(
-    settings,
-    Object.keys(own).reduce((text, name) => `${text}-x ${name}\n`, ""),
-  );
-  const files = [env.OMPI_MCA_mca_base_envar_file_prefix, settings].filter(Boolean).join(",");
-  return { ...env, ...own, OMPI_MCA_mca_base_envar_file_prefix: files };
+  // MPICH and Slurm pass the environment to other hosts. Open MPI passes only what is named, in one of two ways that
+  // exclude each other and that the user may need. So it is told to start each rank through a script.
+  const script = join(tools, "start-rank");
+  const lines = [
+    // Unlike dash, bash passes on exported functions. With -p it reads no startup file.
+    existsSync("/bin/bash") ? "#!/bin/bash -p" : "#!/bin/sh",
+    `export CUTLINE_RECORD=${forShell(own.CUTLINE_RECORD)}`,
+    `export CUTLINE_CHECKPOINT_FILES=${forShell(own.CUTLINE_CHECKPOINT_FILES)}`,
+    `case "$LD_PRELOAD" in`,
+    `  "") export LD_PRELOAD=${forShell(own.LD_PRELOAD)} ;;`,
+    `  *${forShell(tracer)}*) ;;`,
+    `  *) export LD_PRELOAD="$LD_PRELOAD":${forShell(tracer)} ;;`,
+    "esac",
+    // Open MPI also looks for a program in its --path and in the working folder.
+    `program=$(PATH="\${OMPI_exec_path:+$OMPI_exec_path:}$PATH:." command -v "$1") || program=$1`,
+    "shift",
+    'exec "$program" "$@"',
+  ];
+  writeFileSync(script, `${lines.join("\n")}\n`, { mode: 0o755 });
+  const agents = AGENT_SETTINGS.map((name) => [name, [script, env[name]].filter(Boolean).join(" ")]);
+  return { ...env, ...own, ...Object.fromEntries(agents) };
 }
 
 /** A terminal sends these to its whole foreground group, and mpirun takes a second one as an order to skip its cleanup. */
