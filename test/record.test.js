@@ -162,7 +162,7 @@ for (const { name, launch, other, remotely } of MPIS)
       const run = record(job(2, CASES, "unmodelled"));
       expect(run.status).toBe(0);
       for (const call of ["MPI_Put", "MPI_Neighbor_alltoallv", "MPI_Sendrecv from a second thread"])
-        expect(run.stderr).toMatch(new RegExp(`${call} is not modelled.*2 calls`));
+        expect(run.stderr).toMatch(new RegExp(`${call} is not modelled.*\\(2 `));
       expect(run.audit("--json").json().outcome).toBe("undecided");
     });
 

@@ -78,7 +78,8 @@ static void unmodelled(void) {
   pthread_t thread;
   save("ckpt-1");
   int *memory;
-  MPI_Win_allocate(sizeof cell, 1, MPI_INFO_NULL, WORLD, &memory, &window);
+  /* With a window of only 4 bytes, MPICH 4.0 at times loses the value, traced or not. */
+  MPI_Win_allocate(64, 1, MPI_INFO_NULL, WORLD, &memory, &window);
   MPI_Win_fence(0, window);
   MPI_Put(&rank, 1, MPI_INT, 1 - rank, 0, 1, MPI_INT, window);
   MPI_Win_fence(0, window);
