@@ -125,6 +125,54 @@ test("under the rubric for recoveries, removing a record of a crash never raises
   expect(scores.size).toBeGreaterThan(1);
 });
 
+describe("a faulty snapshot that is taken out of the log", () => {
+  /** Three rounds, of which the `late` one has an orphan. */
+  function rounds({ late, removed, markers, label = (k) => `s${k}` }) {
+    const records = [1, 2, 3].flatMap((k) => {
+      const message = (name, control) => [
+        { process: "a", type: "send", peer: "b", message: name, control },
+        { process: "b", type: "receive", peer: "a", message: name, control },
+      ];
+      const save = (process) => (k === removed ? [] : [{ process, type: "checkpoint", label: label(k) }]);
+      const rest = [message(`n${k}`), save("b")];
+      const marker = markers ? message(`marker${k}`, true) : [];
+      const back = marker.map((record) => ({ ...record, process: record.peer, peer: record.process }));
+      return [message(`m${k}`), save("a"), marker, ...(k === late ? rest : rest.reverse()), back].flat();
+    });
+    return records.map((record) => JSON.stringify(record)).join("\n");
+  }
+
+  test("still counts if the labels or the markers tell of it", async () => {
+    expect(
+      await graded({
+        honest: rounds({ late: 2 }),
+        first: rounds({ late: 1, removed: 1 }),
+        middle: rounds({ late: 2, removed: 2 }),
+        last: rounds({ late: 3, removed: 3, markers: true }),
+        right: rounds({ markers: true }),
+        fromZero: rounds({ label: (k) => `${k - 1}` }),
+        byTime: rounds({ label: (k) => `t${10 * k}` }),
+      }),
+    ).toMatchObject({
+      honest: row(66.66, "graded", "orphan"),
+      first: row(66.66, "review", "none is s1"),
+      middle: row(66.66, "review", "none is s2"),
+      last: row(66.66, "review", "markers are sent for 3 rounds"),
+      right: row(100, "graded", ""),
+      fromZero: row(100, "graded", ""),
+      byTime: row(100, "graded", ""),
+    });
+  });
+
+  test("still counts if the workload has that round", async () => {
+    const workload = join(scratch({ w: rounds({}) }), "w");
+    expect(await graded({ last: rounds({ late: 3, removed: 3 }), right: rounds({}) }, { workload })).toMatchObject({
+      last: row(66.66, "review", "the workload has 3 snapshots"),
+      right: row(100, "graded", ""),
+    });
+  });
+});
+
 test("a snapshot that is only transitless, or only claimed in part, earns nothing", async () => {
   const unlabelled = RIGHT.replace(/ckpt,s\d,/g, "ckpt,");
   const claiming = (name, trace, claims) => ({ [`${name}/run.trace`]: trace, [`${name}/run.claims`]: claims });

@@ -4,6 +4,7 @@ import { claimSentence, faultSentence, some } from "../report/phrases.js";
 import type { SubmissionFact } from "../rules/rubric.js";
 import { takenCount } from "../trace/model.js";
 import type { Mistake } from "./marking.js";
+import type { LostRounds } from "./rounds.js";
 import { ownCheckpoints, type SubmittedRun } from "./runs.js";
 import { hasRightChannels, hasRightValues, isConsistent, type Snapshots } from "./snapshots.js";
 import type { WorkloadCheck } from "./workload.js";
@@ -11,6 +12,7 @@ import type { WorkloadCheck } from "./workload.js";
 export interface AuditedRun extends SubmittedRun {
   readonly result: Audit;
   readonly snapshots: Snapshots;
+  readonly lost: LostRounds | undefined;
   readonly failedLabels: number;
   readonly comparison: WorkloadCheck | undefined;
 }
@@ -20,7 +22,7 @@ const SHARES = about("consistent", "consistentShare", "channelShare", "valueShar
 
 /** What is wrong with a student's run, each with the facts that it lowers. */
 export function mistakesIn(run: AuditedRun): Mistake[] {
-  const { trace, result, snapshots, comparison = {} } = run;
+  const { trace, result, snapshots, lost, comparison = {} } = run;
   const { otherMessages, otherSends, otherEvents, otherCheckpoints } = comparison;
   const said = (facts: string[], kind: string, text: string | false | undefined): Mistake[] =>
     text ? [{ facts, kind, text }] : [];
@@ -59,6 +61,11 @@ export function mistakesIn(run: AuditedRun): Mistake[] {
       SHARES,
       "a checkpoint is in no snapshot",
       snapshots.unclaimed && `${snapshots.unclaimed} is in no snapshot`,
+    ).map((mistake): Mistake => ({ ...mistake, review: "if scored" })),
+    ...said(
+      about("consistentShare", "channelShare", "valueShare"),
+      "a snapshot is missing",
+      lost && `a snapshot seems to be missing: ${lost.why}`,
     ).map((mistake): Mistake => ({ ...mistake, review: "if scored" })),
     ...said(about("progress"), idle, snapshots.stalled && `${idle}: ${snapshots.stalled}`),
     ...said(about("midRun"), late, snapshots.midRun === 0 && late),

@@ -10,6 +10,7 @@ import { CONTROL_SEND, countEvents, RECEIVE, SEND, type Trace, takenCount } from
 import type { Marking } from "./marking.js";
 import type { AuditedRun } from "./mistakes.js";
 import { mistakesIn } from "./mistakes.js";
+import { lostRounds } from "./rounds.js";
 import { ownCheckpoints, type SubmittedRun } from "./runs.js";
 import {
   clockThatGoesBack,
@@ -35,6 +36,7 @@ export async function auditRun(
     trace,
     result: { ...result, claims },
     snapshots: snapshotsOf(trace, claims, ofLabels),
+    lost: ownCheckpoints(trace) ? lostRounds(written, workload) : undefined,
     failedLabels: claims.filter((claim) => ofLabels.has(claim.name) && hasOrphan(claim)).length,
     comparison: workload && !MESSAGE_GAPS[trace.run.messages] ? compareWithWorkload(trace, workload) : undefined,
   };
@@ -49,6 +51,7 @@ export function markProtocol(runs: readonly AuditedRun[]): Marking {
   const ifLogged = <T>(value: T): T | undefined => (gap ? undefined : value);
   const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
   const size = total(({ snapshots }) => snapshots.size);
+  const due = size + total(({ lost }) => lost?.count ?? 0);
   const having = (test: (claim: ClaimResult) => boolean): number => total(({ snapshots }) => snapshots.count(test));
   const claims = runs.flatMap(({ result }) => result.claims);
   const recoveries = runs.flatMap(({ result }) => result.recoveries);
@@ -69,7 +72,7 @@ export function markProtocol(runs: readonly AuditedRun[]): Marking {
     messages: ifLogged(messages),
     snapshots: size,
     consistent: having(isConsistent),
-    consistentShare: ratio(having(isConsistent), size),
+    consistentShare: ratio(having(isConsistent), due),
     failed: new Set(
       runs.flatMap(({ name, result }) =>
         result.claims.flatMap(({ holds, checkpoints: ids }) => (holds === false ? `${name} ${ids}` : [])),
@@ -81,10 +84,10 @@ export function markProtocol(runs: readonly AuditedRun[]): Marking {
       ? undefined
       : total(({ snapshots }) => snapshots.midRun ?? 0),
     channelStates: having(({ channelState }) => channelState !== undefined),
-    channelShare: ifLogged(ratio(having(hasRightChannels), size)),
+    channelShare: ifLogged(ratio(having(hasRightChannels), due)),
     valueShare:
       !claims.some(isConsistent) || runs.some(({ result }) => result.checked.values)
-        ? ratio(having(hasRightValues), size)
+        ? ratio(having(hasRightValues), due)
         : undefined,
     recoveries: recoveries.length,
     recoveryShare: ratio(recoveries.filter(({ holds }) => holds).length, recoveries.length),
