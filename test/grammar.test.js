@@ -40,6 +40,28 @@ const grouped = (link) =>
     .concat(link("p2:0", "p3:0, p3:1"))
     .join("\n");
 const RIGHT = [
+  ...[
+    "p2:1 and p2:2 are useless. p1:1, p1:2 and p3:1 are fine",
+    "Useless: p2:1, p2:2\nUseful checkpoints: p1:1, p1:2",
+    "Useless: p2:1, p2:2. All other checkpoints are useful.",
+    "Therefore, I think both p2:1 and p2:2 are useless because they lie on a Z-cycle.",
+    "Only p2:1 and p2:2 are useless, the rest are useful.",
+    "Useless checkpoints are as follows:\np2:1\np2:2 (part of a zigzag cycle)\n2 in total",
+    "There are two useless checkpoints: p2:1 and p2:2 only.",
+    "Useless ckpts (2):\n- p2:1 (Z-cycle m3, m6)\n- p2:2\nTotal: 2\nThanks!",
+    "Ana Ruiz (ana@example.edu)\np2:1 is useless. p2:2 is also useless.",
+    "Useless:\nFinal answer: checkpoints 1 and 2 of p2",
+    "The set of useless checkpoints consists of P2's checkpoints 1 and 2",
+    "Useless:\n| p1 | - |\n| p2 | 1, 2 |",
+    "| Checkpoint | Useless? |\n|-|-|\n| p1:1 | no |\n| p2:1 | yes |\n| p2:2 | Yes |",
+  ].map((text) => [["useless"], text]),
+  ...[
+    "Recovery line => P1 at C12, P2 at C20, P3 at C31",
+    "Recovery line: p1:2 -> p2:0 -> p3:1",
+    "So the recovery line would be (p1, p2, p3) = (2, 0, 1), due to the domino effect.",
+    "Recovery line:\np1 rolls back to p1:2\np2 goes back to C20\np3 restarts from checkpoint 1",
+  ].map((text) => [["recoveryLine"], text]),
+  [["strongLines"], "4 strong lines (p1, p2, p3):\nL1 = (0,0,0) (initial state)\nL2 = (0,0,1)\n(1,0,0) (1,0,1)"],
   [ALL, KEY],
   [["useless"], KEY],
   [["useless"], "p2:1 and p2:2 are the only useless checkpoints"],
@@ -80,7 +102,20 @@ test.each(RIGHT)("%j is understood in form %#", async (asked, text) => {
 });
 
 test.each([
-  "useless:\np2:1 and p2:2 are useless. p1:1, p1:2 and p3:1 are fine.",
+  "useless:\np2: 2",
+  "useless:\np1: none\n| p2 | 2 |",
+  "useless: p2 = 2",
+  "There are 3 useless checkpoints: p2:1 p2:2",
+  "useless: p2:1 p2:2\nTotal: 1",
+  "useless: p2:1 p2:2. p2:2 is fine.",
+  "useless: p2:1 p2:2. None is fine.",
+  "useless: p2:1 p2:2\nUseful: p1:1,\np1:2",
+  "useless:\np2:1 p2:2\np1:1\np1:2 are fine",
+  "useless: p2:1, p2:2 are fine",
+  "useless: p2:1\nFinal answer: p2:2",
+  "useless: p2:1 p2:2\np2:2 only",
+  "useless: p2:1 p2:2 (no Z-cycle)",
+  "| Checkpoint | Useless? |\n| p2:1 | yes |\n| p2:2 | maybe |",
   "useless:\nAll except p1:1, p1:2, p3:1",
   "not useless: p2:1 p2:2",
   "useless: p2:1 or p2:2",
@@ -116,6 +151,11 @@ test.each([
 ])("%j goes to review, with its place", async (text) => {
   expect((await mark(["useless"], text)).doubts[0]).toMatch(/a\.txt:\d/);
 });
+
+test.each(["(p3, p2, p1) = (1, 0, 2)", "p1:0 - p1:2 - p3:1", "p1:2 - p3:1", "p1 never rolls back to p1:2"])(
+  "the recovery line %j goes to review",
+  async (text) => expect((await mark(["recoveryLine"], `recovery line: ${text}`)).outcome).toBe("review"),
+);
 
 test("a file that cannot be read is a doubt, but the exercise's trace is not", async () => {
   const outcomeWith = async (files) => (await mark(ALL, KEY, files)).outcome;

@@ -78,12 +78,19 @@ export function itemsIn(written: readonly Token[], question: Question, spellings
   if (typeof tokens === "string") return tokens;
   const size = sizeOf(question, spellings.processes.length);
   const items: Item[] = [];
+  // Dashes that join one checkpoint of each process draw a line, and cannot be a range.
+  const isChain = (part: readonly Token[]): boolean =>
+    (question === "recoveryLine" || question.endsWith("Lines")) &&
+    /^\(?c(wc)+\)?$/.test(shapeOf(part)) &&
+    `${mentionsIn(part).map(({ process }) => process)}` === `${[...spellings.processes.keys()]}`;
   for (const part of partsOf(tokens, /[(c]([^;]*[c)w])?/g)) {
     const shape = shapeOf(part);
-    const isLinked = /w|c\)?:/.test(shape) || (size === 2 && /^c\|c(,?c)+$/.test(shape));
+    const isLinked = !isChain(part) && (/w|c\)?:/.test(shape) || (size === 2 && /^c\|c(,?c)+$/.test(shape)));
     if (isLinked && !question.endsWith("Pairs"))
       return 'a dash, a colon or "with" between checkpoints is not understood';
-    const found = isLinked ? linked(part) : listed(part, size);
+    const found = isLinked
+      ? linked(part)
+      : listed(isChain(part) ? part.filter(({ kind }) => kind !== "w") : part, size);
     if (typeof found === "string") return found;
     for (const item of found) items.push(item);
   }

@@ -34,7 +34,7 @@ const KEYWORDS = ["useless", "recovery", "strong", "transitless", "consistent", 
 
 /** In lower case and the singular, with one slip of the pen mended. Two would make "unless" into "useless". */
 export function plainWord(written: string): string {
-  const word = written.toLowerCase();
+  const word = written.toLowerCase().replace(/^ckpts?$/, "checkpoint");
   const keyword = word.length > 5 && KEYWORDS.find((each) => each[0] === word[0] && distance(word, each) <= 1);
   return keyword || word.replace(/^(pair|line|cut|point|clock|cycle|state|answer|timestamp)s$/, "$1");
 }
@@ -45,7 +45,7 @@ export function plainTitles(text: string): string {
     .replace(/(consistent|strong|transitless|recovery|useless|vector)[_-]?(?=pair|line|checkpoint|point)/gi, "$1 ")
     .replace(/\bstrong(ly)?([ -]consistent)?/gi, "strong")
     .replace(/\btransit[ -]less/gi, "transitless")
-    .replace(/\bz[ -]?cycle/gi, "z cycle");
+    .replace(/\bz(ig-?zag)?[ -]?cycle/gi, "z cycle");
 }
 
 export function wordsIn(text: string): string[] {

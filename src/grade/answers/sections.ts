@@ -31,6 +31,7 @@ const MARKER = /^\s*(#+ +(?![ ([{]|\p{L}+\d*[:.,]\d|c\d\d)|[-*•◦>]\s+)/iu;
 const NUMBERING = /^(?:(?:q|question|problem|part) ?(\d{1,2})\b[.):]?|\(?(\d{1,4}|[a-z])[.)](?=\s|$))\s*/i;
 const HEADER = /^(name|student|student (id|name|number)|id|date|course|class|section|e-?mail)\s*[:=\t]|^exercise for /i;
 const TITLE = /^((\p{Lu}[\p{L}'’.-]*\d*|\d+|for|de|van|von|answers|homework|exercise)([\s,:/–-]+|$)){1,6}$/u;
+const ADDRESS = / \(?[\w.+-]{1,64}@[\w.-]+\)?$/;
 /** What a name or a title must not hold, as it could be an answer or turn one round. */
 const TELLING =
   /[[{<]|\([\d\s,]+\)|\b[cp]_?\d{1,3}\b|\p{L}\d*[:.]\d|n['’]t\b|\b(no|not|non|none|all|except|but|wrong|ignore|opposite|useful|old|draft)\b/iu;
@@ -88,9 +89,11 @@ function linesOf({ name, text: written }: Text): Line[] {
   });
 }
 
-/** In `clock:2`, the word is a process's name. */
+/** In `clock:2`, the word is a process's name. A Z-cycle in brackets after an entry is that entry's reason. */
 function namedBy({ text }: Line): Question | undefined {
-  const prose = text.replace(/(?<!\p{L})\p{L}[\p{L}\d]{0,64}:\d/gu, "");
+  const prose = text
+    .replace(/(?<=\d) \([^()]{0,40}z cycle[^()]{0,100}\)/gi, "")
+    .replace(/(?<!\p{L})\p{L}[\p{L}\d]{0,64}:\d/gu, "");
   return questionNamed(prose.split(":")[0]) ?? questionNamed(prose);
 }
 
@@ -118,7 +121,9 @@ export function sectionsOf(texts: readonly Text[], asked: readonly Question[], d
       const words = wordsIn(text);
       let named = byNumber && number ? asked[Number(number) - 1] : namedBy(line);
       const quoted = `${place}: "${excerpt(text)}"`;
-      const isHeader = HEADER.test(text) ? text.length < 100 : !named && !question && TITLE.test(text);
+      const isHeader = HEADER.test(text)
+        ? text.length < 100
+        : !named && !question && TITLE.test(text.replace(ADDRESS, ""));
       if (!started && isHeader && !TELLING.test(text)) continue;
 
       const above = question && answers.get(question)?.at(-1);

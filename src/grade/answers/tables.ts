@@ -35,3 +35,15 @@ export function withoutColumns(passages: readonly Passage[], spellings: Spelling
     return { ...passage, text: labelled.join(" | ") };
   });
 }
+
+/** Under the headings "Checkpoint" and "Useless?", writes each row as a plain entry or as a useful checkpoint. */
+export function withoutVerdicts(passages: readonly Passage[]): Passage[] {
+  const top = passages.findIndex(({ text }) => /^checkpoints?\|useless\??$/i.test(cellsOf(text).join("|")));
+  const rows = passages.slice(top + 1).map((passage) => ({ passage, cells: cellsOf(passage.text) }));
+  if (top < 0 || rows.some(({ cells }) => cells.length !== 2 || !/^(yes|no)$/i.test(cells[1]))) return [...passages];
+  const saying = (verdict: string, after: string): Passage[] =>
+    rows.flatMap(({ passage, cells: [entry, said] }) =>
+      said.toLowerCase() === verdict ? { ...passage, text: entry + after } : [],
+    );
+  return [...passages.slice(0, top), ...saying("yes", "."), ...saying("no", " is useful.")];
+}

@@ -24,7 +24,7 @@ const SIGNS = [
   ["|", /^[|\t]$/],
   [":", /^[:=]$/],
 ] as const;
-const WITHIN_LISTS = /^(is|are|process|checkpoint)$/i;
+const WITHIN_LISTS = /^(is|are|process|checkpoint|ckpt)$/i;
 
 /** Harmless words that can still relate one thing to another: `O`f, `F`ollowing, `I`s, `A`nd, and the `L`abels of a list. */
 const ROLES = [
@@ -47,7 +47,7 @@ const RELATIONS = [
 export class Tokenizer {
   private readonly pattern: RegExp;
   private readonly own: readonly string[];
-  private hasItems = false;
+  hasItems = false;
 
   constructor(
     question: Question,
