@@ -5,7 +5,7 @@ const CRITERIA = ["consistent", "transitless", "strong"];
 const counted =
   (name, ...more) =>
   () =>
-    cutline(["count", here(`../cases/counts/${name}.trace`), "--json", ...more]);
+    cutline(["count", here(`../fixtures/cases/counts/${name}.trace`), "--json", ...more]);
 
 export function counting() {
   for (const [name, title] of [

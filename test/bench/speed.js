@@ -77,7 +77,7 @@ export function large() {
 export async function pairs() {
   const SAMPLE = 20_000;
   const rules = builtInRules();
-  const read = () => parseTrace(readFileSync(here("../cases/counts/50x20.trace")));
+  const read = () => parseTrace(readFileSync(here("../fixtures/cases/counts/50x20.trace")));
   const times = [];
   for (let round = 0; round < 7; round++) {
     const trace = read();
