@@ -1,4 +1,4 @@
-/* Small jobs for test/record.test.js. The first argument names one. */
+/* Small jobs for test/io/record.test.js. The first argument names one. */
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <mpi.h>
