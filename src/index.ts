@@ -122,7 +122,7 @@ export function analyze(trace: Trace, options: AnalyzeOptions = {}): Promise<ana
   return analysis.analyze(modelOf(trace), rulesOf(options), options);
 }
 
-/** Whether checkpoints such as `p1:2` form a line or extend to one, with a witness if not. */
+/** Whether checkpoints such as `p1:2` form a global checkpoint or extend to one, with a witness if not. */
 export function check(trace: Trace, ids: readonly string[], options: CheckOptions = {}): Promise<checking.CheckResult> {
   return checking.check(modelOf(trace), rulesOf(options), ids, options);
 }

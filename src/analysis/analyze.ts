@@ -124,7 +124,7 @@ async function warnOfEditedRules(rules: Rules, warn: AnalyzeOptions["onWarning"]
   for (const criterion of STANDARD_CRITERIA) {
     if ((await lineRuleFor(rules, criterion)).sameAs === criterion) continue;
     warn?.({
-      message: `the rules for ${criterion} have been changed: pairs and lines follow them, while useless checkpoints, recovery and metrics keep to the definitions`,
+      message: `the rules for ${criterion} have been changed: pairs and global checkpoints follow them, while useless checkpoints, recovery and metrics keep to the definitions`,
     });
   }
 }

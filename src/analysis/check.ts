@@ -204,5 +204,8 @@ function rejection({ trace, rules, rule, chosen }: LineQuery, verdicts: PairVerd
     }
   }
   const ids = chosen.map((checkpoint) => checkpointId(trace, checkpoint));
-  return witness(ids, `a complete search found no line with ${ids.join(" ")} that meets the rule "${rule.name}"`);
+  return witness(
+    ids,
+    `a complete search found no global checkpoint with ${ids.join(" ")} that meets the rule "${rule.name}"`,
+  );
 }

@@ -55,7 +55,9 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
   if (trace.run.mpi && trace.checkpoints.labels.size > 0) required.add("complete");
   checkOptions(options);
   if (trace.otherRuns?.length)
-    throw new InputError("the input holds several runs, and an audit of one must not pass for all; choose with --run");
+    throw new InputError(
+      "the input contains several runs, and an audit of one must not pass for all; choose with --run",
+    );
   const conserved = conservedIn(trace, options);
   const reads = (rule: FindingRule, test: (ref: FactRef) => unknown): boolean => factsRead(rule.comparisons).some(test);
   const isOfSums = (rule: FindingRule): boolean =>
@@ -162,7 +164,7 @@ function shortfalls(results: readonly { holds: boolean | null }[], one: string, 
   const share = (count: number): string =>
     results.length === 1 ? `the ${one}` : `${count} of ${results.length} ${many}`;
   return [
-    failing > 0 && `${share(failing)} ${failing === 1 ? "does" : "do"} not hold`,
+    failing > 0 && `${share(failing)} ${failing === 1 ? "fails" : "fail"}`,
     open > 0 && `${share(open)} cannot be decided`,
   ];
 }

@@ -251,7 +251,7 @@ export function doubledLabel(name: string, first: string, second: string): Witne
     kind: "label",
     checkpoints: [first, second],
     messages: [],
-    text: `${first} and ${second} are both labelled ${name}, but a line holds one checkpoint of each process`,
+    text: `${first} and ${second} are both labelled ${name}, but a global checkpoint contains one checkpoint of each process`,
   };
 }
 

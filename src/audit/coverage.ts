@@ -50,7 +50,7 @@ export function coverageOf(
         : !isRecorded
           ? "log what each process records for each incoming channel"
           : claims.every(({ holds }) => holds === false)
-            ? "they are compared once a cut holds"
+            ? "they are compared once a cut is consistent"
             : checked.cut
               ? "log the names or the number of the recorded messages, or name their value with --conserve"
               : "log each send and receive, or counts of them with each checkpoint",

@@ -19,7 +19,7 @@ function perCrash(amount: number, { crashes, softwareRecoveries = 0 }: Costs): n
 /** What a comparison of protocols measures, besides what every batch does. A run to which one does not apply is left out of its mean. */
 const COSTS: readonly Reading[] = [
   ["broken", "share of runs with a broken promise", ({ breaches }) => Number(breaches.length > 0)],
-  ["committed_lines", "lines committed", ({ lines }) => lines],
+  ["committed_lines", "global checkpoints committed", ({ lines }) => lines],
   ...CHECKPOINT_KINDS.map(
     (kind): Reading => [`${kind}_checkpoints`, `checkpoints taken as ${kind}`, ({ costs }) => costs.checkpoints[kind]],
   ),

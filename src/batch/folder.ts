@@ -48,7 +48,7 @@ export class BatchFolder {
       const changes = [...differences(earlier.plan, plan), ...(was === now ? [] : [`shard ${was} instead of ${now}`])];
       if (changes.length > 0)
         refuse(
-          `this folder holds a batch with other options (${changes.join("; ")}); repeat those to resume it, or choose another --out`,
+          `this folder contains a batch with other options (${changes.join("; ")}); repeat those to resume it, or choose another --out`,
         );
       return;
     }

@@ -6,6 +6,7 @@ import { pairsOf } from "../analysis/pairs/blocks.js";
 import { PairVerdicts } from "../analysis/pairs/verdicts.js";
 import type { Rules } from "../rules/rule.js";
 import { ANY_SEND, APPLICATION, type Trace } from "../trace/model.js";
+import { eachImplied } from "../trace/mpi.js";
 import { findCheckpoint, nameAt, ProcessNames } from "../trace/names.js";
 import { ownerOf } from "../trace/sorted.js";
 import { boundsOf } from "../trace/window.js";
@@ -16,26 +17,31 @@ const LINES_LISTED = 100;
 /** Hands the fast path's results to the brute force. */
 export async function recheck(trace: Trace, rules: Rules, analysis: Analysis): Promise<Verification> {
   const processes = analysis.processes.length;
-  if (!canVerify(processes, analysis.messages ?? 0, analysis.checkpoints.taken + processes)) return TOO_LARGE;
+  const messages = (analysis.messages ?? 0) + (trace.run.mpi?.relays.call.length ?? 0) * processes;
+  if (!canVerify(processes, messages, analysis.checkpoints.taken + processes)) return TOO_LARGE;
   return verify(plainRun(trace), await reportedOn(trace, rules, analysis));
 }
 
+/** The messages that a relayed collective implies are written out. */
 export function plainRun({ run, checkpoints }: Trace): PlainProcess[] {
-  const each = <T>(from: number, to: number, make: (i: number) => T): T[] =>
-    Array.from({ length: to - from }, (_, i) => make(from + i));
-  return run.processes.map((name, p) => ({
-    name,
-    events: each(run.firstEvent[p], run.firstEvent[p + 1], (e) => ({
-      sends: (run.kind[e] & ANY_SEND) !== 0,
-      peer: run.processes[run.peer[e]],
-      message: nameAt(run.messageNames, e),
-      control: (run.kind[e] & APPLICATION) === 0,
-    })),
-    checkpoints: each(checkpoints.first[p], checkpoints.first[p + 1] - 1, (c) => ({
-      position: checkpoints.position[c] - run.firstEvent[p],
-      time: checkpoints.time[c],
-    })),
-  }));
+  return run.processes.map((name, p) => {
+    const events: PlainProcess["events"][number][] = [];
+    const placeOf: number[] = [];
+    for (let e = run.firstEvent[p]; e < run.firstEvent[p + 1]; e++) {
+      placeOf.push(events.length);
+      const [sends, control] = [(run.kind[e] & ANY_SEND) !== 0, (run.kind[e] & APPLICATION) === 0];
+      const add = (peer: number): void =>
+        void events.push({ sends, control, peer: run.processes[peer], message: nameAt(run.messageNames, e) });
+      add(run.peer[e]);
+      eachImplied(run.mpi, e, add);
+    }
+    const [first, live] = [checkpoints.first[p], checkpoints.first[p + 1] - 1];
+    const taken = Array.from(checkpoints.position.subarray(first, live), (position, i) => ({
+      position: placeOf[position - run.firstEvent[p]] ?? events.length,
+      time: checkpoints.time[first + i],
+    }));
+    return { name, events, checkpoints: taken };
+  });
 }
 
 export async function reportedOn(

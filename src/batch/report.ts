@@ -140,7 +140,7 @@ function pairedSection({ key, baseline, groups }: Pairing, { paired }: Figures, 
   const source = plan.files.length > 0 ? "file" : "seed";
   return `<h2>Paired differences</h2>
 <p>A pair is a run and the run of ${escaped(baseline)} with the same ${source} and settings. Below zero, a ${key} has less than ${escaped(baseline)}.</p>
-<p><small>Each interval holds on its own. Among many, about one in twenty misses the true difference.</small></p>
+<p><small>Each interval is for one comparison. Among many, about one in twenty misses the true difference.</small></p>
 ${gallery(paired)}
 ${folded("Table of paired differences", `<p><small>With half the 95% interval, and in bold if the interval leaves out zero. Measures in which no pair differs are only in paired.csv.</small></p>\n${tableOf(groups, plan, true)}`)}`;
 }
@@ -176,7 +176,7 @@ export function batchPage(
       )}.`,
     (plan.from ?? plan.to) !== null && `Window: ${plan.from ?? "start"} to ${plan.to ?? "end"}.`,
     plan.verify &&
-      `Rechecked from the definitions: ${plural(total("pairs"), "pair")} and ${plural(total("lines"), "line")}, with ${plural(total("disagreements"), "disagreement")}.`,
+      `Rechecked from the definitions: ${plural(total("pairs"), "pair")} and ${plural(total("lines"), "global checkpoint")}, with ${plural(total("disagreements"), "disagreement")}.`,
   ];
   const troubleRows = troubles
     .slice(0, MOST_TROUBLES)
@@ -189,6 +189,6 @@ ${troubles.length > 0 ? `<h2>Runs that need a look</h2>${folded(plural(troubles.
 ${plotsSection(figures, successes)}
 ${pairing && successes > 1 ? pairedSection(pairing, figures, plan) : ""}
 <h2>Means</h2>
-${folded("Table of means", `<p><small>With half the 95% interval. There is no mean if some run has no lines or only bounds. A mean per round or per crash is over the runs that have one. Runs with errors are left out.</small></p>\n${tableOf(groups, plan, false)}`, figures.main.length === 0)}`;
+${folded("Table of means", `<p><small>With half the 95% interval. There is no mean if some run has no global checkpoints or only bounds. A mean per round or per crash is over the runs that have one. Runs with errors are left out.</small></p>\n${tableOf(groups, plan, false)}`, figures.main.length === 0)}`;
   return staticPage("Batch", body, STYLE);
 }

@@ -61,7 +61,7 @@ function measuresOf(runs: readonly Success[], example: Success | undefined): Mea
     const having = (method: string): number =>
       runs.map((run) => run.lines?.[criterion]).filter((count) => count?.exact === false && count.method === method)
         .length;
-    const logs = measure(`log10_${criterion}_lines`, `${criterion} lines (log10)`, (run) =>
+    const logs = measure(`log10_${criterion}_lines`, `${criterion} global checkpoints (log10)`, (run) =>
       log10Of(run.lines?.[criterion]),
     );
     return { ...logs, inexact: { estimated: having("estimate"), bounded: having("bounds") } };

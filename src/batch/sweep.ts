@@ -67,7 +67,9 @@ function acrossOf(settings: readonly Setting[], key: Key): NonNullable<Layout["a
   if (new Set(values.map(place).filter(Number.isFinite)).size < values.length)
     return { key, values, axis: { title: name, labels: values.map((value) => `${value ?? "none"}`) } };
   values.sort((a, b) => place(a) - place(b));
-  const title = scheme ? `T of ${scheme}:T (time units)` : name;
+  const title = scheme
+    ? `T of ${scheme}:T (${settings[0].workload === undefined ? "time units" : "in the trace's own time"})`
+    : name;
   return { key, values, axis: { title, labels: values.map(String), positions: values.map(place) } };
 }
 

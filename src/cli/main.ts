@@ -22,30 +22,23 @@ import { protocolsCommand, simulateCommand } from "./commands/simulate.js";
 import { watchCommand } from "./commands/watch.js";
 import { clearProgress, EXIT, tell } from "./terminal.js";
 
-const COMMANDS = [
-  analyzeCommand,
-  initCommand,
-  recordCommand,
-  auditCommand,
-  watchCommand,
-  checkCommand,
-  recoverCommand,
-  adviseCommand,
-  pointsCommand,
-  pairsCommand,
-  linesCommand,
-  countCommand,
-  graphCommand,
-  convertCommand,
-  generateCommand,
-  protocolsCommand,
-  simulateCommand,
-  huntCommand,
-  batchCommand,
-  mergeCommand,
-  gradeCommand,
-  exerciseCommand,
-];
+const COMMANDS_BY_JOB = {
+  "Audit a program:": [initCommand, recordCommand, auditCommand, watchCommand, convertCommand],
+  "Study one run:": [
+    analyzeCommand,
+    checkCommand,
+    recoverCommand,
+    adviseCommand,
+    countCommand,
+    linesCommand,
+    pairsCommand,
+    pointsCommand,
+    graphCommand,
+  ],
+  "Grade a class:": [exerciseCommand, gradeCommand],
+  "Test a protocol:": [protocolsCommand, simulateCommand, huntCommand],
+  "Study runs in bulk:": [generateCommand, batchCommand, mergeCommand],
+};
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
@@ -59,13 +52,18 @@ export async function main(): Promise<void> {
   const program = new Command("cutline")
     .description("Consistency analyzer for distributed checkpoints")
     .version(packageVersion())
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .showHelpAfterError("(--help shows the options and an example)")
     .addHelpText(
       "after",
-      "\nExample:\n  cutline analyze samples/figure6.trace\n\nExit status: 0 done or holds, 1 does not hold or is undecided, 2 bad input or usage.",
+      "\nExample:\n  cutline analyze samples/figure6.trace\n\nExit status: 0 done or passed, 1 failed or undecided, 2 bad input or usage.",
     )
     .exitOverride();
-  for (const define of COMMANDS) define(program);
+  for (const [job, commands] of Object.entries(COMMANDS_BY_JOB)) {
+    program.commandsGroup(job);
+    for (const define of commands) define(program);
+  }
+  program.commandsGroup("Get help:").helpCommand("help [command]", "the options and an example of a command");
 
   // A failed write reaches `print` through its callback; unheard, the event would end the process.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -60,7 +60,7 @@ export const option = {
   rules: (): Option =>
     new Option("--rules <file>", "add the criteria and findings of a rule file; may be repeated").argParser(repeated),
   containing: (): Option =>
-    new Option("--containing <id...>", "only lines that hold all these checkpoints").argParser(listed),
+    new Option("--containing <id...>", "only global checkpoints that contain all these checkpoints").argParser(listed),
   control: (): Option =>
     new Option("--control <regex>", "messages whose name, or ShiViz text, matches are protocol overhead").argParser(
       pattern,
@@ -86,9 +86,10 @@ export const option = {
       new Option("--pattern <regex>", "a ShiViz event, a vector snapshot, or any event of a free-form log").argParser(
         pattern,
       ),
-      new Option("--checkpoint-pattern <regex>", "which ShiViz events or free-form lines are checkpoints").argParser(
-        pattern,
-      ),
+      new Option(
+        "--checkpoint-pattern <regex>",
+        "which ShiViz events, log lines, or MPI files or regions are checkpoints",
+      ).argParser(pattern),
       new Option("--send-pattern <regex>", "the sends of a free-form log").argParser(pattern),
       new Option("--receive-pattern <regex>", "the receives of a free-form log").argParser(pattern),
     ].map((each) => each.helpGroup("Input:")),
@@ -170,6 +171,6 @@ export function readOptions({ checkpoints, claims, mapping, ...rest }: InputFlag
 /** For output that has no room for a heading. Only a person at a terminal is told the source, as a script chose it itself. */
 export function tellSource(trace: Trace): void {
   const gap = MESSAGE_GAPS[trace.run.messages];
-  if (gap) warn({ note: true, message: `only consistent lines are certain: ${gap}` });
+  if (gap) warn({ note: true, message: `only consistent global checkpoints are certain: ${gap}` });
   if (process.stderr.isTTY) tell(`checkpoints from ${sourcePhrase(trace.checkpoints.source)}`);
 }

@@ -16,7 +16,10 @@ export interface SubjectFlags extends Partial<Program> {
 export function programOptions(help = "a protocol in any language, started once for each process"): Option[] {
   return [
     new Option("--program <command>", help),
-    new Option("--like <protocol>", "give the program that protocol's promises, assumptions and way of claiming lines"),
+    new Option(
+      "--like <protocol>",
+      "give the program that protocol's promises, assumptions and way of claiming global checkpoints",
+    ),
     new Option("--reply-time <seconds>", "how long to wait for each of its answers (default: 5)").argParser(decimal),
   ];
 }

@@ -51,7 +51,7 @@ export function addChannels(
   if (missed && !guesses.some(({ groups }) => (groups.messages ?? groups.amount ?? groups.count) !== undefined))
     draft.settings.push({
       line: "require: channels",
-      why: `Lines like ${quoted(missed)} hold channel states in a form that no group can take. Log a line for each channel, or delete this to audit without them.`,
+      why: `Lines like ${quoted(missed)} have channel states in a form that no group can take. Log a line for each channel, or delete this to audit without them.`,
     });
   else draft.guesses.push(...guesses);
   for (const { template } of guesses.filter((guess) => mayBeAmounts(guess, known)))

@@ -44,7 +44,7 @@ export function readTime(text: string): Decimal | string {
 
 export function nameProblem(what: string, name: string): string | undefined {
   if (name === "") return `the ${what} is empty; give it a name`;
-  if (/\p{Cc}/u.test(name)) return `the ${what} ${quote(name)} holds a control character; remove it`;
+  if (/\p{Cc}/u.test(name)) return `the ${what} ${quote(name)} contains a control character; remove it`;
   if (Buffer.byteLength(name) > LIMITS.nameBytes) {
     return `the ${what} ${quote(name)} is longer than the limit of ${LIMITS.nameBytes} bytes; shorten it`;
   }

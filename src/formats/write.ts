@@ -30,7 +30,7 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
       "there is no checkpoint to write, so reading the result applies the scheme paper",
     !isLog && trace.contents && "values and channel states are left out",
     run.mpi &&
-      "an MPI job is written as plain messages, with a collective relayed through one rank: lines stay the same, but pairs may differ, and an audit no longer fails a message in transit",
+      "an MPI job is written as plain messages, with a collective relayed through one rank: global checkpoints stay the same, but pairs may differ, and an audit no longer fails a message in transit",
     (trace.conserved ?? trace.required) &&
       "what the mapping conserves or requires is left out; give that again to audit",
     !isLog && claims.length > 0 && "claim records are left out; labels stay",

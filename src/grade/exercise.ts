@@ -113,7 +113,7 @@ async function requireOwnFolder(out: string, made: Exercises): Promise<void> {
       {
         file: out,
         message:
-          "this folder holds other exercises or other files; to add students give the whole list with the same options, or else choose another --out",
+          "this folder contains other exercises or other files; to add students give the whole list with the same options, or else choose another --out",
       },
     ]);
 }

@@ -114,7 +114,7 @@ export function runsIn(
   for (const file of files.filter(({ name }) => !used.has(name))) {
     if (claims.some(({ name }) => name === file.name))
       doubt(`${file.name} was not read, as it is not named like one of the runs`);
-    else if (mayBeClaim(file)) doubt(`${file.name} was not read, and may hold snapshots or claims`);
+    else if (mayBeClaim(file)) doubt(`${file.name} was not read, and may contain snapshots or claims`);
     else note(`${file.name} was not read: it is no trace, log or claims file`);
   }
 

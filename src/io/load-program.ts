@@ -9,7 +9,7 @@ import { Troupe } from "./program/troupe.js";
 export interface Program {
   /** A shell command. It is started once for each process. */
   readonly program: string;
-  /** The protocol whose promises, assumptions and way of claiming lines it has. */
+  /** The protocol whose promises, assumptions and way of claiming global checkpoints it has. */
   readonly like?: string;
   /** Seconds to wait for each answer; 5 by default. */
   readonly replyTime?: number;

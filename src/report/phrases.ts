@@ -72,7 +72,7 @@ export function claimSentence({
   if (holds)
     return `${checkSentence({ holds, partial, criterion, checkpoints })}${channelState ? ", and its channel state is right" : ""}`;
   if (witness === null) return `${UNDECIDED}: ${undecided}`;
-  return `${witness.text}${nearest ? `. ${witness.kind === "recovery" ? "The recovery line" : "The nearest line that holds"} is ${some(nearest, 20)}` : ""}`;
+  return `${witness.text}${nearest ? `. ${witness.kind === "recovery" ? "The recovery line" : "The nearest valid global checkpoint"} is ${some(nearest, 20)}` : ""}`;
 }
 
 /** What a recovery restored and what that cost. */
@@ -105,11 +105,11 @@ export function outcomePhrase({ verdict, reasons, claims, recoveries, unchecked 
     recoveries.length > 0 &&
       (recoveries.length === 1 ? "the recovery" : `all ${grouped(recoveries.length)} recoveries`),
   ];
-  const holding = `${parts.filter(Boolean).join(" and ")} ${claims.length + recoveries.length === 1 ? "holds" : "hold"}`;
+  const passed = `${parts.filter(Boolean).join(" and ")} ${claims.length + recoveries.length === 1 ? "passes" : "pass"}`;
   const partial = claims.filter((claim) => claim.partial).length;
   const lacking = partial > 0 ? [`${grouped(partial)} ${partial === 1 ? "is" : "are"} partial`] : [];
   const open = unchecked.flatMap(({ check }) => (check === "complete" || claims.length === 0 ? [] : check));
-  const passing = [holding, ...lacking, ...(open.length > 0 ? [`not checked: ${open.join(", ")}`] : [])];
+  const passing = [passed, ...lacking, ...(open.length > 0 ? [`not checked: ${open.join(", ")}`] : [])];
   return (verdict === "pass" ? passing : [...reasons, ...lacking]).join("; ");
 }
 
@@ -181,8 +181,10 @@ export function checkSentence({
   checkpoints,
 }: Pick<CheckResult, "holds" | "partial" | "criterion" | "checkpoints">): string {
   const set = some(checkpoints, 20);
-  if (!partial) return `${set} is ${holds ? "" : "not "}a ${criterion} line`;
-  return holds ? `${set} extends to a ${criterion} line` : `no ${criterion} line holds ${set}`;
+  if (!partial) return `${set} is ${holds ? "" : "not "}a ${criterion} global checkpoint`;
+  return holds
+    ? `${set} extends to a ${criterion} global checkpoint`
+    : `no ${criterion} global checkpoint contains ${set}`;
 }
 
 export function rollbackReason({ failed, orphan, replayed }: Rollback): string {

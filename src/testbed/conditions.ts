@@ -10,7 +10,7 @@ export const SERVICES = {
   "host-directory": "a station can look up where any host is, at no cost",
   "clean-moves": "before a host moves or disconnects its link is emptied, and its record moves with it at no cost",
   "link-reports": "a station learns at no cost that its host has delivered a message, or has stored a checkpoint",
-  proxy: "a station holds a disconnected host's state, and acts for it",
+  proxy: "a station keeps a disconnected host's state, and acts for it",
   "serial-crashes": "a crash waits until the last recovery is over",
   "crash-ends-round": "at a crash, the round under way is dropped at every process and station",
   incarnations: "the transport numbers the recoveries, and drops the messages of an earlier one",

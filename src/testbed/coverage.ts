@@ -24,7 +24,7 @@ const CHECKPOINT_AMID_MESSAGES: Need = {
 /** A run puts a promise to the test only if it could have broken it. */
 const NEEDS: Readonly<Record<PromiseName, Need>> = {
   "consistent-lines": {
-    lack: "no run with messages committed a line; without rounds, that needs checkpoints with an index",
+    lack: "no run with messages committed a global checkpoint; without rounds, that needs checkpoints with an index",
     met: ({ lines, costs }) => lines.length > 0 && costs.messages > 0,
   },
   "no-useless": CHECKPOINT_AMID_MESSAGES,

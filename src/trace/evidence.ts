@@ -8,7 +8,7 @@ export const NO_TIMES = "the log has no usable times";
 export const MESSAGE_GAPS = {
   logged: undefined,
   inferred: "messages are inferred from vector clocks, which hide those that are lost or overtaken",
-  none: "vector snapshots hold no messages, only what each node has seen",
+  none: "vector snapshots contain no messages, only what each node has seen",
 } as const satisfies Record<Run["messages"], string | undefined>;
 
 export function undecidable(what: string, why: string): InputError {
@@ -33,7 +33,7 @@ export function caveatsOf({ run, contents, orphans = [] }: Trace): string[] {
   return [
     ...messages[run.messages],
     ...(contents && run.kind.length === 0
-      ? ["the log has no sends or receives, so pairs, lines and useless checkpoints say nothing of it"]
+      ? ["the log has no sends or receives, so pairs, global checkpoints and useless checkpoints say nothing of it"]
       : []),
     ...(orphans.length > 0 ? [orphaned] : []),
     ...(run.timed ? [] : [`time metrics cannot be decided: ${NO_TIMES}`]),

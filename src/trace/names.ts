@@ -92,7 +92,7 @@ export function findCheckpoints(trace: Trace, ids: readonly string[]): number[] 
     const other = chosen.get(p) ?? checkpoint;
     if (other !== checkpoint) {
       const both = `${checkpointId(trace, other)} and ${checkpointId(trace, checkpoint)}`;
-      throw new InputError(`${both} are on one process; a line holds one checkpoint of each`);
+      throw new InputError(`${both} are on one process; a global checkpoint contains one checkpoint of each`);
     }
     chosen.set(p, checkpoint);
   }

@@ -27,7 +27,7 @@ export function windowOf(trace: Trace, { from = trace.run.start, to = trace.end 
 export function requireTime(trace: Trace, time: number, what: string): void {
   if (!Number.isFinite(time))
     throw new InputError(`${what} must be a number, not ${typeof time === "string" ? quote(time) : time}`);
-  if (time !== 0) requireTimes(trace.run, `what holds at the time ${time}`);
+  if (time !== 0) requireTimes(trace.run, `what is true at the time ${time}`);
   if (time < trace.run.start)
     throw new InputError(`${what}, ${time}, is before the trace starts at ${trace.run.start}`);
 }

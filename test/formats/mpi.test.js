@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { countPairs } from "../../src/analysis/analyze.ts";
+import { recheck } from "../../src/batch/recheck.ts";
 import { analyze, audit, check, convert, lines, pairs, parseRules, parseTrace, points } from "../../src/index.ts";
 import { builtInRules } from "../../src/io/load-rules.ts";
 import { excerptOf } from "../../src/trace/excerpt.ts";
@@ -60,6 +61,17 @@ describe("with every dependency written out", () => {
       const ones = all.filter((each) => oracle.pairCrossing(world, each).orphans.length === 1);
       expect((await analyze(trace, { rules, count: false })).pairs.one).toBe(ones.length);
     });
+  });
+
+  test("the brute force of batch --verify agrees", async () => {
+    await forAll(
+      [jobs],
+      async ({ programs }) => {
+        const trace = jobOf(programs);
+        expect((await recheck(trace, builtInRules(), await analyze(trace, { count: false }))).status).toBe("agrees");
+      },
+      60,
+    );
   });
 
   test("an excerpt keeps the pairs of its stretch", async () => {
@@ -195,9 +207,14 @@ describe("a record that is not whole", () => {
     expect(doubts[0].message).toMatch(/MPI_Put is not modelled.*4 times/);
   });
 
+  test("does not fail on an orphan that an unseen send may have made", async () => {
+    const programs = [[[["unmodelled", "MPI_Send_c"]], a, send(1)], [receive(0), b, receive(0)], [c]];
+    expect((await auditOf(programs)).outcome).toBe("undecided");
+  });
+
   test("is refused if an archive has lost receives, or any record a send or a collective", () => {
     expect(() => jobOf([[send(1)], [[["post", 1]]], []], { source: "archive" })).toThrow(
-      /rank0.log:1:1: the archive has lost receives: 1 messages are sent, but only 0.*never completed/,
+      /rank0.log:1:1: the archive has lost receives: 1 messages are sent, 0 are received.*never completed/,
     );
     expect(() => jobOf([[], [receive(0)], []])).toThrow(/rank1.log:1:1: .*tag 7.*rank0 never sends/);
     expect(() => jobOf([[barrier], [barrier], []])).toThrow(/MPI_Barrier.*rank2 never calls/);

@@ -111,7 +111,7 @@ function undecidedOf(trace: Trace): string[] {
     ...(unheard.length > 0 ? [`the log has no records of ${unheard.join(", ")}, whose messages may add Z-cycles`] : []),
     ...[...doubts].map((doubt) => `the advice is for the log as it was read, and ${doubt}`),
     ...(skipped
-      ? ["some lines of the log were not read as records, and the advice takes them to hold no message"]
+      ? ["some lines of the log were not read as records, and the advice takes them to contain no message"]
       : []),
     ...(provenance?.assumptions ?? []).map((assumption) => `it is assumed that ${assumption}`),
   ];

@@ -71,7 +71,7 @@ export function* searchLines(
   yield* search.lines(PATIENCE, backwards);
   if (!search.finished) {
     throw new InputError(
-      `whether a further line is ${rule.criterion} cannot be decided: the search gave up after ${PATIENCE.toLocaleString("en")} steps; narrow the window with --from and --to`,
+      `whether a further global checkpoint is ${rule.criterion} cannot be decided: the search gave up after ${PATIENCE.toLocaleString("en")} steps; narrow the window with --from and --to`,
     );
   }
 }

@@ -29,7 +29,7 @@ export class Relay {
 
   stop(at: InputSpot, why: string): void {
     if (!this.stopped)
-      this.intake.problems.warn(placeAt(at), `${why}, so lines and claims are now judged only at the end`);
+      this.intake.problems.warn(placeAt(at), `${why}, so the recovery line and claims are now judged only at the end`);
     this.stopped = true;
   }
 

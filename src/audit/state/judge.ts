@@ -204,9 +204,9 @@ export class StateJudge {
     if (witness) return [failing(result, witness), counted];
     this.assumptions.add(COUNTED_IN_ORDER);
     if (result.partial)
-      return [open(result, "counters do not show whether a partial snapshot extends to a line"), counted];
+      return [open(result, "counters do not show whether a partial snapshot extends to a global checkpoint"), counted];
     const isPlain = result.criterion === "consistent" && result.channelState === undefined;
-    return [isPlain ? result : open(result, "counters decide only whether a line is consistent"), counted];
+    return [isPlain ? result : open(result, "counters decide only whether a global checkpoint is consistent"), counted];
   }
 
   private channelsOf(

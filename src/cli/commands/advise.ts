@@ -27,7 +27,7 @@ export function adviseCommand(program: Command): void {
     summary: "the fewest checkpoints to add so that none is useless",
     several: true,
     options: [
-      new Option("--out <file>", "write the trace with them added, as .trace, .csv, .shiviz or else JSON lines"),
+      new Option("--out <file>", "write the trace with them added, as .trace, .csv, .shiviz or else JSON Lines"),
       new Option(
         "--seconds <n>",
         `the search's budget, as the work of about this many seconds (default: ${DEFAULT_SECONDS})`,
@@ -40,7 +40,7 @@ export function adviseCommand(program: Command): void {
   }).action(async (paths: string[], flags: PictureFlags & AdviseOptions) => {
     const { out, html, svg } = flags;
     if ((html ?? svg) === undefined && (flags.from ?? flags.to) !== undefined)
-      throw new InputError("--from and --to only choose what --html and --svg hold; advice covers the whole trace");
+      throw new InputError("--from and --to only choose what --html and --svg show; advice covers the whole trace");
     const { trace, rules } = await loadForPictures(paths, { ...flags, keepText: true });
     const { source } = trace.checkpoints;
     if (source.kind === "scheme" && flags.scheme === undefined)
@@ -66,7 +66,7 @@ export function adviseCommand(program: Command): void {
 function writeAdvised(file: string, trace: Trace): void {
   const wanted = BY_EXTENSION.get(extname(file).toLowerCase()) ?? "jsonl";
   const obstacle = wanted === "text" ? whyNotText(trace) : undefined;
-  if (obstacle) warn({ message: `${file} is written as JSON lines, which every command reads, since ${obstacle}` });
+  if (obstacle) warn({ message: `${file} is written as JSON Lines, which every command reads, since ${obstacle}` });
   const content = writeTrace(asOwn(trace), obstacle ? "jsonl" : wanted, (message) => warn({ message }));
   writeWhole(file, content);
   tellLast(`wrote the trace ${file}`);
@@ -80,7 +80,7 @@ function whyNotText(trace: Trace): string | undefined {
     return undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return "trace text cannot hold all its names";
+    return "trace text cannot contain all its names";
   }
 }
 

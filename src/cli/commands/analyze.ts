@@ -18,7 +18,7 @@ export function analyzeCommand(program: Command): void {
     options: [
       option.window(),
       option.rules(),
-      new Option("--no-count", "do not count lines"),
+      new Option("--no-count", "do not count global checkpoints"),
       countingOptions(),
       new Option("--html <file>", "write an interactive report as one page").helpGroup("Pictures:"),
       pictureOptions(),

@@ -42,7 +42,7 @@ export function auditCommand(program: Command): void {
     examples: ["samples/audit/snapshot.good.jsonl", "samples/audit/vectors.good --junit audit.xml --html audit.html"],
   }).action(async (paths: string[], flags: PictureFlags & AuditOptions) => {
     if ((flags.html ?? flags.svg) === undefined && (flags.from ?? flags.to) !== undefined)
-      throw new InputError("--from and --to only choose what --html and --svg hold; an audit covers the whole log");
+      throw new InputError("--from and --to only choose what --html and --svg show; an audit covers the whole log");
     checkOptions(flags);
     const { trace, rules } = await loadForPictures(paths, { ...flags, keepText: true });
     const result = await audit(trace, rules, flags);

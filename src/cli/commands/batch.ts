@@ -28,7 +28,7 @@ function shard(text: string): Shard {
 }
 
 function outOption(): Option {
-  return new Option("--out <folder>", "where runs.jsonl, summary.csv and report.html go").makeOptionMandatory();
+  return new Option("--out <folder>", "where the results, the report and its plots go").makeOptionMandatory();
 }
 
 async function report(result: BatchResult, { out, json, program }: Flags): Promise<void> {
@@ -49,7 +49,7 @@ async function report(result: BatchResult, { out, json, program }: Flags): Promi
     json,
     result,
     (style) =>
-      `${comparison ? `${comparisonText(comparison, style)}\n` : ""}${parts.filter(Boolean).join(", ")}\nwrote runs.jsonl, summary.csv and report.html in ${out}\n`,
+      `${comparison ? `${comparisonText(comparison, style)}\n` : ""}${parts.filter(Boolean).join(", ")}\nwrote report.html, with its plots and tables, in ${out}\n`,
   );
 }
 
@@ -73,13 +73,16 @@ export function batchCommand(program: Command): void {
         .argParser(decimal)
         .preset("2"),
       new Option("--seed <n>", "the first generated run's seed (default: 1)").argParser(whole),
-      new Option("--verify", "recheck pairs and reported lines straight from the definitions (exit 1 on any doubt)"),
+      new Option(
+        "--verify",
+        "recheck pairs and reported global checkpoints straight from the definitions (exit 1 on any doubt)",
+      ),
       new Option("--jobs <n>", "threads (default: one per core)").argParser(whole),
       new Option("--shard <i/n>", "do only every nth run from the ith, for merge to join").argParser(shard),
       option.window(),
       option.rules(),
       option.control(),
-      new Option("--no-count", "do not count lines"),
+      new Option("--no-count", "do not count global checkpoints"),
       option.budget(),
       option.json(),
       shapeOptions(true),

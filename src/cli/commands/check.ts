@@ -8,7 +8,7 @@ import { EXIT, printResult } from "../terminal.js";
 export function checkCommand(program: Command): void {
   traceCommand(program, {
     name: "check",
-    summary: "whether checkpoints form a line or extend to one, and if not, why (exit 1)",
+    summary: "whether checkpoints form a global checkpoint or extend to one, and if not, why (exit 1)",
     options: [option.criterion(), option.window(), option.rules(), pictureOptions()],
     examples: ["samples/figure6.trace p1:1 p2:0 p3:1", "samples/zigzag.trace a:2 --criterion transitless"],
   })

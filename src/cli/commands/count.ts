@@ -16,7 +16,7 @@ export function countingOptions(): Option[] {
 export function countCommand(program: Command): void {
   traceCommand(program, {
     name: "count",
-    summary: "the number of lines that meet a criterion",
+    summary: "the number of global checkpoints that meet a criterion",
     several: true,
     options: [option.criterion(), option.containing(), option.window(), option.rules(), countingOptions()],
     examples: ["samples/figure6.trace --criterion transitless"],

@@ -7,7 +7,7 @@ import { printRows, type RowFlags } from "../rows.js";
 export function linesCommand(program: Command): void {
   traceCommand(program, {
     name: "lines",
-    summary: "every line (global checkpoint) that meets a criterion",
+    summary: "every global checkpoint that meets a criterion",
     several: true,
     options: [
       option.criterion(),
@@ -24,7 +24,7 @@ export function linesCommand(program: Command): void {
     await printRows(
       lines,
       (line) => lineIds(trace, line),
-      `${flags.criterion} lines${flags.containing ? ` that hold ${flags.containing.join(" ")}` : ""}`,
+      `${flags.criterion} global checkpoints${flags.containing ? ` that contain ${flags.containing.join(" ")}` : ""}`,
       flags,
     );
   });

@@ -181,7 +181,7 @@ function leaveOut({ name, head }: Candidate, logs: readonly string[], intake: In
 export function unreadFile(name: string, why: string): Parameters<Intake["doubt"]>[0] {
   return {
     kind: "unread",
-    message: `${name} was skipped and may hold events: ${why}`,
+    message: `${name} was skipped and may contain events: ${why}`,
     fix: "give it as plain text or gzip, or move it away if it is no part of the run",
   };
 }

@@ -132,7 +132,7 @@ export class CsvRows {
     else
       records.refuse(
         at,
-        `the row has ${cells.length} cells and the header ${keys.length}; put quotes around a cell that holds ${quote(delimiter)}`,
+        `the row has ${cells.length} cells and the header ${keys.length}; put quotes around a cell that contains ${quote(delimiter)}`,
       );
   }
 

@@ -20,7 +20,7 @@ export interface EventLog {
 const MOST_GATHERED = 50_000_000;
 
 export function skipOutput({ intake }: EventLog, at: Spot, text: string): void {
-  intake.warnOnce(placeAt(at), "skipped this line, and any more that hold no record");
+  intake.warnOnce(placeAt(at), "skipped this line, and any more that contain no record");
   intake.skip(at, text);
 }
 

@@ -12,7 +12,7 @@ import { linkCollectives } from "./collectives.js";
 import { eventsOf } from "./events.js";
 import { type Lack, Links } from "./links.js";
 import { matchPointToPoint } from "./match.js";
-import { Rank, rankName } from "./rank.js";
+import { DEED, Rank, rankName } from "./rank.js";
 import { restartsOf } from "./restarts.js";
 import { Topics } from "./topics.js";
 
@@ -104,7 +104,7 @@ export class MpiJob implements JobCalls {
   private requireReceives({ from, sentAt, to, receivedAt, topic }: Links): void {
     const lost = receivedAt.indexOf(NONE);
     if (lost < 0) return;
-    const received = receivedAt.filter((deed) => deed !== NONE).length;
+    const received = this.ranks.reduce((sum, { kind }) => sum + kind.filter((its) => its === DEED.receive).length, 0);
     const open = this.ranks.reduce((sum, { posted }) => sum + posted.size, 0);
     const cause =
       open > 0
@@ -112,7 +112,7 @@ export class MpiJob implements JobCalls {
         : "the tracer did not record them all, or the program never receives them";
     this.intake.problems.fatal(
       placeAt(this.ranks[from[lost]].spot(sentAt[lost])),
-      `the archive has lost receives: ${counted(from.length)} messages are sent, but only ${counted(received)} are received, such as this ${this.describe(topic[lost])} to ${rankName(to[lost])}; ${cause}. Trace the run with Score-P or cutline record`,
+      `the archive has lost receives: ${counted(from.length)} messages are sent, ${counted(received)} are received, and this ${this.describe(topic[lost])} to ${rankName(to[lost])} is one with no receive; ${cause}. Trace the run with Score-P or cutline record`,
     );
   }
 
@@ -140,14 +140,15 @@ export class MpiJob implements JobCalls {
       }
     for (const [operation, { times, at }] of unfollowed)
       intake.doubt({
-        kind: "unread",
+        // An unseen send shifts the matching on its channel, so even an orphan is in doubt.
+        kind: "misread",
         message: `${operation} is not modelled, so ranks may depend on each other in ways that are not seen (${times === 1 ? "once" : `${counted(times)} times`})`,
         fix: "only a run without it can be audited",
         at: [at],
       });
     const cut = ranks.filter((rank) => !isWhole(rank));
     if (cut.length === 0) return;
-    const text = `the record of ${rankName(cut[0].number)}${cut.length > 1 ? ` and ${cut.length - 1} more` : ""} stops early, as when a job is killed; the run is read as far as the ranks' records agree`;
+    const text = `the record of ${rankName(cut[0].number)}${cut.length > 1 ? ` and ${cut.length - 1} more` : ""} ${cut.some(({ ended }) => !ended) ? "stops early, as when a job is killed" : "has a call whose other end is not recorded"}; the run is read as far as the ranks' records agree`;
     intake.problems.warn({}, text);
     intake.assumptions.add(text);
     for (const { file, saves, length } of cut) {

@@ -48,6 +48,9 @@ export class Rank implements RankCalls {
   private here = 0;
   private calls = 0;
   private posts = 0;
+  /** Sends by request, among the first `indexed` deeds. Only a job that cancels pays for it. */
+  private readonly sendOf = new Map<number, number>();
+  private indexed = 0;
 
   constructor(
     readonly number: number,
@@ -85,8 +88,10 @@ export class Rank implements RankCalls {
 
   cancel(request: number): void {
     if (this.posted.delete(request)) return;
-    const send = this.order.findLastIndex((its, deed) => its === request && this.kind[deed] === DEED.send);
-    if (send >= 0) this.kind[send] = DEED.cancelled;
+    for (; this.indexed < this.length; this.indexed++)
+      if (this.kind[this.indexed] === DEED.send) this.sendOf.set(this.order[this.indexed], this.indexed);
+    const send = this.sendOf.get(request);
+    if (send !== undefined) this.kind[send] = DEED.cancelled;
   }
 
   enter(request?: number): void {

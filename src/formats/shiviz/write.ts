@@ -9,7 +9,7 @@ export function* shivizLog(trace: Trace, steps: readonly Step[], records: Iterab
   const { run } = trace;
   const hosts = run.processes.map((name) => name.replace(/[\s"\\]/g, "_"));
   if (new Set(hosts).size < hosts.length)
-    throw new InputError("ShiViz's host names hold no spaces, and without them two processes have one name");
+    throw new InputError("ShiViz's host names have no spaces, and without them two processes have one name");
   const clocks = hosts.map(() => new Map<number, number>());
   const carried = new Map<number, Map<number, number>>();
   const entry = (p: number, text: string): string => {

@@ -48,5 +48,5 @@ export function requireTextNames({ run, checkpoints }: Trace): void {
   ];
   const bad = names.find((name) => /[:,]/.test(name)) ?? run.processes.find((name) => isSkipped(`${name}:`));
   if (bad !== undefined)
-    throw new InputError(`trace text cannot hold the name ${quote(bad)}; convert to jsonl instead`);
+    throw new InputError(`trace text cannot contain the name ${quote(bad)}; convert to jsonl instead`);
 }

@@ -33,9 +33,9 @@ export async function explain(
     const advance = new Advance(trace, "consistent");
     advance.seed(p, c);
     advance.settle(liveLine(trace));
-    const lines = [{ checkpoints: advance.line, label: "consistent line", style: "holds" } as const];
+    const lines = [{ checkpoints: advance.line, label: "consistent global checkpoint", style: "holds" } as const];
     return {
-      why: `it is on no Z-cycle: the consistent line ${lineIds(trace, advance.line).join(" ")} holds it`,
+      why: `it is on no Z-cycle: the consistent global checkpoint ${lineIds(trace, advance.line).join(" ")} contains it`,
       overlay: { chosen: [c], lines },
     };
   }

@@ -68,7 +68,7 @@ function rowsOf(
       ? []
       : passage.text.split(/[|\t]/).filter((cell) => /checkpoint|useless|recovery/i.test(cell));
     if (columns.length > 1 && sizeOf(question, 2) === 1)
-      complain(passage, "it is not clear which column holds the answer");
+      complain(passage, "it is not clear which column has the answer");
     const last = rows.at(-1)?.tokens ?? [];
     if (/\([^()]*[cn][^()]*$/.test(shapeOf(last.slice(-100)))) for (const token of tokens) last.push(token);
     else rows.push({ passage, tokens });

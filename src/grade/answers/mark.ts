@@ -132,7 +132,7 @@ async function markSet(
   mistakes.push(
     ...malformed
       .slice(0, MOST_EXPLAINED)
-      .map((text) => ({ kind: "an entry that is no checkpoint, pair or line of the trace", text })),
+      .map((text) => ({ kind: "an entry that is no checkpoint, pair or global checkpoint of the trace", text })),
   );
   const [right, errors] = [items.length - missing.length, wrong.length + malformed.length];
   // Each process has one checkpoint on the recovery line, and earns its share only if that alone is given.

@@ -6,9 +6,9 @@ export const TITLES: Record<Question, string> = {
   consistentPairs: "consistent pairs",
   transitlessPairs: "transitless pairs",
   strongPairs: "strong pairs",
-  consistentLines: "consistent lines",
-  transitlessLines: "transitless lines",
-  strongLines: "strong lines",
+  consistentLines: "consistent global checkpoints",
+  transitlessLines: "transitless global checkpoints",
+  strongLines: "strong global checkpoints",
   recoveryLine: "recovery line",
   useless: "useless checkpoints",
 };

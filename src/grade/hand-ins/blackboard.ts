@@ -23,7 +23,7 @@ function handInOf(all: readonly Named[]): HandIn {
     /\nSubmission Field:\n(.*?)\nComments:\n(.*?)(?:\nFiles:\n(.*))?$/s.exec(receipt) ?? [];
   const parts: Part[] = all.flatMap(({ item, fields }) => (fields.file ? item.parts(fields.file) : []));
   const doubts: string[] = [];
-  if (slip && typed === undefined) doubts.push("Blackboard's receipt could not be read, and may hold typed text");
+  if (slip && typed === undefined) doubts.push("Blackboard's receipt could not be read, and may contain typed text");
   if (typed?.trim() && !typed.startsWith("There is no student submission text data"))
     parts.push({ name: "submission text.html", text: typed, typed: true });
   if (comments.trim() && !comments.startsWith("There are no student comments"))

@@ -26,15 +26,15 @@ export const STATUS_WORDS: Record<Status, string> = {
 const LESSONS: readonly (readonly [RegExp, string])[] = [
   [
     /orphan|pairs|lines/,
-    "A snapshot is consistent if every message that it records as received is also recorded as sent. A message that breaks this is an orphan: on the diagram it starts to the right of the line and ends to the left.",
+    "A snapshot is consistent if every message that it records as received is also recorded as sent. A message that breaks this is an orphan: on the diagram it starts to the right of the snapshot and ends to the left.",
   ],
   [
     /channel state/,
-    "A message is in transit if its send is before the sender's checkpoint and its receive is not before the receiver's. The channel state must hold exactly these, or a restart would lose a message or deliver one twice.",
+    "A message is in transit if its send is before the sender's checkpoint and its receive is not before the receiver's. The channel state must contain exactly these, or a restart would lose a message or deliver one twice.",
   ],
   [
     /useless/,
-    "A checkpoint is useless if it lies on a Z-cycle: a chain of messages that starts after it and ends before it, where each is sent in the checkpoint interval in which the one before is received, or later. No consistent line can hold it.",
+    "A checkpoint is useless if it lies on a Z-cycle: a chain of messages that starts after it and ends before it, where each is sent in the checkpoint interval in which the one before is received, or later. No consistent global checkpoint can contain it.",
   ],
 ];
 

@@ -71,7 +71,7 @@ function keptSeed(file: string): number | undefined {
   if (!existsSync(file)) return undefined;
   const text = readFileSync(file, "utf8").trim();
   if (/^\d+$/.test(text)) return Number(text);
-  throw new InputError([{ file, message: "it holds no seed; give --seed, or delete it to draw a new one" }]);
+  throw new InputError([{ file, message: "it contains no seed; give --seed, or delete it to draw a new one" }]);
 }
 
 export function keepSeed(out: string, { seed }: Exam): void {

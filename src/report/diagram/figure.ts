@@ -57,7 +57,7 @@ export function requireDrawable(trace: Trace, options: FigureOptions): void {
 
 export function tooLarge(what: string, marks: number, most: number, { from, to }: Window): string {
   const end = Number((from + ((to - from) * most * 0.8) / marks).toPrecision(6));
-  return `${what} holds at most ${grouped(most)} events and checkpoints, and this one needs ${grouped(marks)}; choose a window, such as --from ${from} --to ${end}`;
+  return `${what} shows at most ${grouped(most)} events and checkpoints, and this one needs ${grouped(marks)}; choose a window, such as --from ${from} --to ${end}`;
 }
 
 /** The space-time diagram of the window, widened until its labels fit. */

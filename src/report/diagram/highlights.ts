@@ -75,7 +75,10 @@ function addTags(scene: Scene): void {
 function drawPointer(scene: Scene, c: number, [x, y]: Point): string {
   if (x >= scene.left && x <= scene.right) return "";
   const [edge, inward] = x < scene.left ? [scene.left, 1] : [scene.right, -1];
-  scene.legend.set("line is out of view", element("path", { d: "M-4 0l8 -5v10z", fill: scene.palette.line }));
+  scene.legend.set(
+    "global checkpoint is out of view",
+    element("path", { d: "M-4 0l8 -5v10z", fill: scene.palette.line }),
+  );
   scene.labels.reserve([edge + inward * 4, y], 8, 10);
   const style = { size: 11, colour: scene.palette.line, bold: true };
   const spots = (width: number): Point[] => [[edge + inward * (width / 2 + 14), y]];

@@ -74,17 +74,19 @@ export function checkOverlay(
 ): Overlay {
   const chosen = findCheckpoints(trace, checkpoints);
   if (witness) {
-    const lines = partial ? [] : [{ checkpoints: chosen, label: `not a ${criterion} line`, style: "broken" } as const];
+    const lines = partial
+      ? []
+      : [{ checkpoints: chosen, label: `not a ${criterion} global checkpoint`, style: "broken" } as const];
     return { ...witnessOverlay(trace, witness), chosen, lines };
   }
   const [low, high] = [earliest, latest].map((ids) => findCheckpoints(trace, ids));
   if (`${low}` === `${high}`)
-    return { chosen, lines: [{ checkpoints: low, label: `${criterion} line`, style: "holds" }] };
+    return { chosen, lines: [{ checkpoints: low, label: `${criterion} global checkpoint`, style: "holds" }] };
   return {
     chosen,
     lines: [
-      { checkpoints: low, label: `earliest ${criterion} line`, style: "second" },
-      { checkpoints: high, label: `latest ${criterion} line`, style: "holds" },
+      { checkpoints: low, label: `earliest ${criterion} global checkpoint`, style: "second" },
+      { checkpoints: high, label: `latest ${criterion} global checkpoint`, style: "holds" },
     ],
   };
 }
@@ -99,7 +101,7 @@ export function claimOverlay(
   if (nearest && find(nearest).length === nearest.length)
     lines.push({
       checkpoints: find(nearest),
-      label: witness?.kind === "recovery" ? "the recovery line" : "nearest line that holds",
+      label: witness?.kind === "recovery" ? "the recovery line" : "nearest valid global checkpoint",
       style: "second",
     });
   if (isLine)

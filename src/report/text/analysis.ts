@@ -41,7 +41,7 @@ export function analysisText(
   const allExact = Object.values(lines ?? {}).every((count) => count.exact);
   const verdicts = [
     style.bold("Verdicts"),
-    ...table([["", "pairs", "lines"], ...counts], allExact ? "lrr" : "lrl"),
+    ...table([["", "pairs", "global checkpoints"], ...counts], allExact ? "lrr" : "lrl"),
     ...(allExact || analysis.undecided.length > 0
       ? []
       : [style.dim("  A larger --budget makes a count exact, or narrows it.")]),

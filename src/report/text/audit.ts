@@ -52,7 +52,7 @@ function doubtLines({ doubts, assumptions }: Audit, style: Style): string[][] {
 
 function lead(holds: boolean | null, style: Style): string {
   const [word, paint] = holds
-    ? ["holds", style.green]
+    ? ["passes", style.green]
     : holds === null
       ? ["undecided", style.yellow]
       : ["fails", style.red];
@@ -79,7 +79,7 @@ function section<T extends { holds: boolean | null }>(
   const hidden = results.length - shown.length;
   const holding = results.filter(({ holds }) => holds).length;
   const rest =
-    hidden > 0 ? [`  ${grouped(hidden)} not shown, of which ${grouped(holding)} hold; --json lists all`] : [];
+    hidden > 0 ? [`  ${grouped(hidden)} not shown, of which ${grouped(holding)} pass; --json lists all`] : [];
   return results.length > 0 ? [style.bold(title), ...shown.flatMap((result) => lines(result, style)), ...rest] : [];
 }
 
@@ -96,7 +96,7 @@ function claimLines(
     .filter(Boolean)
     .join(", ");
   const detail = (text: string | null | undefined): string[] => (text ? [wrap(text, INDENT, style.width)] : []);
-  const other = witness?.kind === "recovery" ? "the recovery line is" : "nearest line that holds:";
+  const other = witness?.kind === "recovery" ? "the recovery line is" : "nearest valid global checkpoint:";
   return [
     wrap(`${name}: ${some(checkpoints, 6)} (${kind})`, INDENT, style.width, lead(holds, style)),
     ...detail(witness?.text),

@@ -90,7 +90,7 @@ export function simulationText(
       workload !== undefined &&
         `${workload.displaced > 0 ? `${plural(workload.displaced, "receive")} out of` : "all in"} the trace's order${workload.delayedBy > 0 ? `; it ends ${brief(workload.delayedBy)} later` : ""}`,
     ],
-    ["lines", `${grouped(lines)} committed`],
+    ["committed", plural(lines, "global checkpoint")],
     ["checkpoints", `${counts(checkpoints) || "none"}${discarded > 0 ? `; ${grouped(discarded)} discarded` : ""}`],
     ["control", controlMessages > 0 && `${plural(controlMessages, "message")}: ${counts(costs.controlByType)}`],
     ["piggyback", costs.piggybackBits > 0 && `${brief(costs.piggybackBits / messages)} bits a message`],
@@ -186,7 +186,7 @@ export function huntText(hunt: Hunt, style: Style): string {
   const heading = exhaustive
     ? searchHeading(hunt, exhaustive, style)
     : [
-        `${style.bold(protocol)}: ${plural(runs, "run")} with ${plural(checked.messages, "message")}, ${plural(checkpoints, "checkpoint")} and ${plural(lines, "line")}`,
+        `${style.bold(protocol)}: ${plural(runs, "run")} with ${plural(checked.messages, "message")}, ${plural(checkpoints, "checkpoint")} and ${plural(lines, "global checkpoint")}`,
         `  through ${plural(handoffs, "handoff")}, ${plural(disconnections, "disconnection")} and ${plural(crashes, "crash", "crashes")}`,
       ].join("\n");
   if (counterexample === null) {

@@ -109,7 +109,9 @@ export async function huntExhaustively(
 function lackOf(promise: PromiseName, { seen }: Searched, { sends }: Scope): string | undefined {
   if (sends === 0) return "the scope has no message";
   if (promise === "consistent-lines" || promise === "minimum-process")
-    return seen.lines > 0 ? undefined : "no run committed a line; without rounds, that needs checkpoints with an index";
+    return seen.lines > 0
+      ? undefined
+      : "no run committed a global checkpoint; without rounds, that needs checkpoints with an index";
   return seen.checkpoints > 0 ? undefined : "no run took a checkpoint";
 }
 

@@ -5,7 +5,7 @@ import { Player, type Wrapped } from "./player.js";
 import type { ProgramVariant, Talk } from "./talk.js";
 
 /**
- * A program as a protocol. It takes from `like` the promises, the assumptions, the way of claiming lines and the kinds
+ * A program as a protocol. It takes from `like` the promises, the assumptions, the way of claiming global checkpoints and the kinds
  * of request that it gets. It meets crashes only if `like` names a recovery, as in `bcs+line-search`.
  */
 export function programVariant(label: string, talk: Talk, like?: Variant, recovery?: string): ProgramVariant {

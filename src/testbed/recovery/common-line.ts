@@ -17,7 +17,7 @@ function highestCommon(stored: readonly (readonly Range[])[]): number | undefine
 export const commonLine: RecoveryAlgorithm<Signal> = {
   name: "common-line",
   source: `${SOURCES.tuli}, and the other timed protocols`,
-  summary: "all go back to the highest numbered line of which no checkpoint is missing or wiped",
+  summary: "all go back to the highest numbered global checkpoint of which no checkpoint is missing or wiped",
   promises: ["recovers"],
   withstands: ["slow-writes", "garbage-collection"],
   process(self) {

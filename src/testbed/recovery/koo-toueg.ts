@@ -6,7 +6,7 @@ type Signal = { readonly type: "prepare"; readonly label: number } | { readonly 
 export const kooToueg: RecoveryAlgorithm<Signal> = {
   name: "koo-toueg",
   source: `Koo and Toueg, as told by ${SOURCES.slides}`,
-  summary: "two phases, in which only those that would hold an orphan go back to their checkpoint",
+  summary: "two phases, in which only those that would keep an orphan go back to their checkpoint",
   assumes: ["fifo", "calm-rounds"],
   promises: ["recovers", "least-rollback"],
   withstands: ["slow-writes", "garbage-collection"],

@@ -69,7 +69,7 @@ export const lineSearch: RecoveryAlgorithm<Signal> = {
   name: "line-search",
   source: `rollback propagation, as told by ${SOURCES.slides}`,
   summary:
-    "the restarted process gathers all dependencies and finds the latest consistent line; others may keep their state",
+    "the restarted process gathers all dependencies and finds the latest consistent global checkpoint; others may keep their state",
   promises: ["recovers", "least-rollback"],
   withstands: ["crashes-in-recovery", "slow-writes", "garbage-collection"],
   process: (self) => search(self, true),

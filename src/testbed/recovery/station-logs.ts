@@ -10,7 +10,8 @@ const countOf = ({ piggyback }: Message): number => (piggyback as Tag).count;
 export const stationLogs: RecoveryAlgorithm<Signal> = {
   name: "station-logs",
   source: `the logs of ${SOURCES.datta}`,
-  summary: "all go back to the last committed line, and get the messages in transit from their stations' stable logs",
+  summary:
+    "all go back to the last committed global checkpoint, and get the messages in transit from their stations' stable logs",
   assumes: ["calm-rounds"],
   promises: ["recovers"],
   withstands: ["slow-writes", "garbage-collection"],

@@ -20,7 +20,7 @@ export class Wire {
   }
 
   private cloneObject(value: object, depth: number): unknown {
-    if (depth > 50) throw new TypeError("a message holds data that refers to itself");
+    if (depth > 50) throw new TypeError("a message contains data that refers to itself");
     const each = (item: unknown): unknown => this.clone(item, depth);
     // Whoever holds a message may pass it on, as a log does.
     if (value instanceof Envelope) return value;
@@ -28,7 +28,9 @@ export class Wire {
     if (value instanceof Set) return new Set([...value].map(each));
     if (value instanceof Map) return new Map([...value].map(([key, item]) => [each(key), each(item)]));
     if (typeof value !== "object" || ![Object.prototype, null].includes(Object.getPrototypeOf(value)))
-      throw new TypeError("a message can hold only numbers, booleans, strings, arrays, sets, maps and plain objects");
+      throw new TypeError(
+        "a message can contain only numbers, booleans, strings, arrays, sets, maps and plain objects",
+      );
     const copy: Record<string, unknown> = {};
     for (const [key, item] of Object.entries(value)) copy[key] = each(item);
     return copy;

@@ -127,7 +127,8 @@ function selfOf(host: Host, uplink: Uplink): Self {
       if (!inherited.get(saved)?.delete(name)) saved.inTransit.push({ name, from, to });
     },
     reach(line, checkpoint) {
-      if (!Number.isSafeInteger(line)) throw new TypeError(`a line's number is a whole number, not ${line}`);
+      if (!Number.isSafeInteger(line))
+        throw new TypeError(`a global checkpoint's number is a whole number, not ${line}`);
       world.lines.reach(line, store.own(checkpoint));
     },
     lead: (line) => world.lines.initiators.set(line, id),
