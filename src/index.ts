@@ -27,10 +27,10 @@ import { payloadOf } from "./report/html/contents.js";
 import { htmlDocument } from "./report/html/document.js";
 import { junitXml } from "./report/junit.js";
 import type { Rules as RuleSet } from "./rules/rule.js";
-import { type Hunt, type HuntOptions, huntVariant } from "./testbed/hunt.js";
-import type { Protocol } from "./testbed/protocol.js";
-import * as simulating from "./testbed/simulate.js";
-import { type Simulation, simulationOf } from "./testbed/summary.js";
+import type { Protocol } from "./testbed/interface/protocol.js";
+import * as simulating from "./testbed/judging/simulate.js";
+import { type Simulation, simulationOf } from "./testbed/judging/summary.js";
+import { type Hunt, type HuntOptions, huntVariant } from "./testbed/search/hunt.js";
 import { requireMessages } from "./trace/evidence.js";
 import { generateTrace, type RunShape } from "./trace/generate.js";
 import type { Trace as Model } from "./trace/model.js";
@@ -56,8 +56,16 @@ export { type ClassResult, type GradeOptions, grade } from "./grade/grade.js";
 export { draftMapping } from "./io/load-draft.js";
 export type { Program } from "./io/load-program.js";
 export type { ReadOptions } from "./io/load-trace.js";
-export type { Checkpoint, Handlers, Message, Recoverer, RecoveryAlgorithm, Self, Station } from "./testbed/protocol.js";
-export { protocols } from "./testbed/registry.js";
+export type {
+  Checkpoint,
+  Handlers,
+  Message,
+  Recoverer,
+  RecoveryAlgorithm,
+  Self,
+  Station,
+} from "./testbed/interface/protocol.js";
+export { protocols } from "./testbed/protocols/registry.js";
 export type { RunShape } from "./trace/generate.js";
 export type { MessageRef } from "./trace/names.js";
 export { InputError, type Problem } from "./trace/problems.js";

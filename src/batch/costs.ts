@@ -1,5 +1,5 @@
-import { CHECKPOINT_KINDS } from "../testbed/protocol.js";
-import { type Costs, total } from "../testbed/sim/costs.js";
+import { CHECKPOINT_KINDS } from "../testbed/interface/protocol.js";
+import { type Costs, total } from "../testbed/simulator/costs.js";
 import type { Success } from "./record.js";
 
 type Simulated = NonNullable<Success["simulation"]>;

@@ -5,7 +5,7 @@ import { archiveStem, isAnchorName } from "../formats/files/archive.js";
 import { isRecorded } from "../formats/files/detect.js";
 import { chunksOf, STANDARD_INPUT, statOf } from "../io/files.js";
 import { archiveParts, filesUnder } from "../io/folders.js";
-import type { Workload } from "../testbed/workload.js";
+import type { Workload } from "../testbed/workload/real.js";
 import { InputError } from "../trace/problems.js";
 
 /** A folder with this file holds a batch's results, and is never input. */

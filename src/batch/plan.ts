@@ -1,8 +1,8 @@
 import { DEFAULT_BUDGET } from "../analysis/count/count.js";
-import { requireRoom } from "../testbed/scenario.js";
-import { dashed, fullSettings, SETTING_NAMES, type Settings } from "../testbed/settings.js";
-import { trafficOf } from "../testbed/traffic.js";
-import { requireFit, type Workload } from "../testbed/workload.js";
+import { requireFit, type Workload } from "../testbed/workload/real.js";
+import { requireRoom } from "../testbed/workload/scenario.js";
+import { dashed, fullSettings, SETTING_NAMES, type Settings } from "../testbed/workload/settings.js";
+import { trafficOf } from "../testbed/workload/traffic.js";
 import { type FullShape, fullShape } from "../trace/generate.js";
 import { InputError } from "../trace/problems.js";
 import { requireSeed } from "../trace/random.js";

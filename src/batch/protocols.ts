@@ -1,8 +1,8 @@
 import { statOf } from "../io/files.js";
 import { type Program, withVariant } from "../io/load-program.js";
-import type { Assumption } from "../testbed/protocol.js";
-import { type ProtocolInfo, protocols, splitSpec } from "../testbed/registry.js";
-import { misfit, type Workload } from "../testbed/workload.js";
+import type { Assumption } from "../testbed/interface/protocol.js";
+import { type ProtocolInfo, protocols, splitSpec } from "../testbed/protocols/registry.js";
+import { misfit, type Workload } from "../testbed/workload/real.js";
 import type { Problem } from "../trace/problems.js";
 import { digestOfFile } from "./inputs.js";
 

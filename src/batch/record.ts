@@ -1,8 +1,8 @@
 import type { Summary } from "../analysis/analyze.js";
-import type { Settings } from "../testbed/settings.js";
-import type { Costs } from "../testbed/sim/costs.js";
-import type { Fidelity } from "../testbed/sim/playback.js";
-import type { Verdict } from "../testbed/summary.js";
+import type { Verdict } from "../testbed/judging/summary.js";
+import type { Costs } from "../testbed/simulator/costs.js";
+import type { Fidelity } from "../testbed/simulator/playback.js";
+import type { Settings } from "../testbed/workload/settings.js";
 import type { LeastForced } from "./least-forced.js";
 import type { Job } from "./plan.js";
 import type { Verification } from "./verify.js";

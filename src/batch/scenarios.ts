@@ -1,7 +1,7 @@
-import type { Assumption, Variant } from "../testbed/protocol.js";
-import { randomScenario, type Scenario } from "../testbed/scenario.js";
-import { fullSettings, type Settings, unmet } from "../testbed/settings.js";
-import { departuresOf, type Workload, workloadScenario } from "../testbed/workload.js";
+import type { Assumption, Variant } from "../testbed/interface/protocol.js";
+import { departuresOf, type Workload, workloadScenario } from "../testbed/workload/real.js";
+import { randomScenario, type Scenario } from "../testbed/workload/scenario.js";
+import { fullSettings, type Settings, unmet } from "../testbed/workload/settings.js";
 import type { Problem } from "../trace/problems.js";
 import type { Plan, Setting } from "./plan.js";
 import type { Contest } from "./protocols.js";

@@ -1,5 +1,5 @@
 import type { SweptAxis } from "../report/plots/model.js";
-import { dashed } from "../testbed/settings.js";
+import { dashed } from "../testbed/workload/settings.js";
 import { keysOf, type Setting } from "./plan.js";
 
 export type Key = keyof Setting;

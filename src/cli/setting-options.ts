@@ -7,7 +7,7 @@ import {
   type SettingName,
   type SettingValue,
   settingText,
-} from "../testbed/settings.js";
+} from "../testbed/workload/settings.js";
 import { listed } from "./options.js";
 
 export interface SettingStyle {

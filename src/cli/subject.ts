@@ -1,9 +1,9 @@
 import { Option } from "commander";
 import type { Program } from "../io/load-program.js";
 import { requireWritable } from "../io/output.js";
-import { HAZARDS } from "../testbed/conditions.js";
-import type { Variant } from "../testbed/protocol.js";
-import { HAZARD_SETTINGS, type Settings, unmet } from "../testbed/settings.js";
+import { HAZARDS } from "../testbed/interface/conditions.js";
+import type { Variant } from "../testbed/interface/protocol.js";
+import { HAZARD_SETTINGS, type Settings, unmet } from "../testbed/workload/settings.js";
 import { InputError } from "../trace/problems.js";
 import { decimal } from "./options.js";
 import { warn } from "./terminal.js";
@@ -45,7 +45,7 @@ export async function withSubject(
   if (subject === undefined) throw new InputError("give --protocol NAME, or --program COMMAND");
   const [{ withVariant }, { splitSpec }] = await Promise.all([
     import("../io/load-program.js"),
-    import("../testbed/registry.js"),
+    import("../testbed/protocols/registry.js"),
   ]);
   const sources = [splitSpec(protocol ?? like ?? "").name, ...(program?.split(/[\s"']+/) ?? [])].filter(Boolean);
   for (const output of outputs) requireWritable(output, [...sources, ...inputs]);

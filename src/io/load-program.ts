@@ -1,6 +1,6 @@
+import type { Protocol, Variant } from "../testbed/interface/protocol.js";
 import { programVariant } from "../testbed/program/variant.js";
-import type { Protocol, Variant } from "../testbed/protocol.js";
-import { splitSpec } from "../testbed/registry.js";
+import { splitSpec } from "../testbed/protocols/registry.js";
 import { InputError } from "../trace/problems.js";
 import { loadProtocol } from "./load-protocol.js";
 import { Troupe } from "./program/troupe.js";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Protocol, Variant } from "../testbed/protocol.js";
-import { checkProtocol, splitSpec, variantOf, withOptions } from "../testbed/registry.js";
+import type { Protocol, Variant } from "../testbed/interface/protocol.js";
+import { checkProtocol, splitSpec, variantOf, withOptions } from "../testbed/protocols/registry.js";
 import { InputError } from "../trace/problems.js";
 import { statOf } from "./files.js";
 

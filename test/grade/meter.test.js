@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { Meter } from "../../src/grade/programs/meter.ts";
+import { scenarioFor } from "../../src/testbed/judging/simulate.ts";
 import { programVariant } from "../../src/testbed/program/variant.ts";
-import { runScenario } from "../../src/testbed/sim/simulator.ts";
-import { scenarioFor } from "../../src/testbed/simulate.ts";
+import { runScenario } from "../../src/testbed/simulator/simulator.ts";
 
 test.each([5, Number.POSITIVE_INFINITY])("endless chatter is cut off, with room for %d control messages", (most) => {
   const ask = (id, event) => JSON.stringify(/round|control/.test(event) ? [{ do: "send", to: 1 - id, body: 0 }] : []);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import twoPhase from "../../samples/testbed/two-phase.mjs";
 import { hunt, protocols, simulate } from "../../src/index.ts";
-import { Search } from "../../src/testbed/exhaustive/search.ts";
-import { variantOf } from "../../src/testbed/registry.ts";
+import { variantOf } from "../../src/testbed/protocols/registry.ts";
+import { Search } from "../../src/testbed/search/exhaustive/search.ts";
 import { cutline } from "../support/cli.js";
 import { everyRun } from "../support/interleavings.js";
 import { builtIn, own, tampered } from "../support/testbed.js";

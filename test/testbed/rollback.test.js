@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { protocols, simulate } from "../../src/index.ts";
 import { PROTOCOLS } from "../../src/testbed/protocols/index.ts";
-import { RECOVERIES } from "../../src/testbed/recovery/index.ts";
+import { RECOVERIES } from "../../src/testbed/protocols/recovery/index.ts";
 import { cutline, scratch } from "../support/cli.js";
 import { ofType, survivingRun } from "../support/runs.js";
 import { caught, restores, scripted, tampered } from "../support/testbed.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../src/index.ts";
-import { RECOVERIES } from "../../src/testbed/recovery/index.ts";
+import { RECOVERIES } from "../../src/testbed/protocols/recovery/index.ts";
 import { ofType, survivingRun } from "../support/runs.js";
 import { builtIn, caught, own, restores, tampered, times } from "../support/testbed.js";
 

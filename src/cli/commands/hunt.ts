@@ -4,9 +4,9 @@ import { parseTrace } from "../../formats/read.js";
 import { readRules } from "../../io/load-rules.js";
 import { writeWhole } from "../../io/output.js";
 import { some } from "../../report/phrases.js";
-import type { HuntOptions } from "../../testbed/hunt.js";
-import { PROMISES, type PromiseName, type Variant } from "../../testbed/protocol.js";
-import { fullSettings } from "../../testbed/settings.js";
+import { PROMISES, type PromiseName, type Variant } from "../../testbed/interface/protocol.js";
+import type { HuntOptions } from "../../testbed/search/hunt.js";
+import { fullSettings } from "../../testbed/workload/settings.js";
 import { InputError } from "../../trace/problems.js";
 import { defineCommand, listed, option, whole } from "../options.js";
 import { settingOptions } from "../setting-options.js";
@@ -52,7 +52,7 @@ export function huntCommand(program: Command): void {
 async function hunt(variant: Variant, flags: Flags, files: string[]): Promise<void> {
   warnOfUnmet(variant, fullSettings(flags, variant.assumes));
   const [{ huntVariant }, { huntText }, { breachFigure }] = await Promise.all([
-    import("../../testbed/hunt.js"),
+    import("../../testbed/search/hunt.js"),
     import("../../report/text/testbed.js"),
     import("../../report/diagram/breach.js"),
   ]);

@@ -3,8 +3,8 @@ import { displayName, readWhole } from "../../io/files.js";
 import { readRules } from "../../io/load-rules.js";
 import { readTrace } from "../../io/load-trace.js";
 import { writeWhole } from "../../io/output.js";
-import type { Variant } from "../../testbed/protocol.js";
-import type { SimulateOptions } from "../../testbed/simulate.js";
+import type { Variant } from "../../testbed/interface/protocol.js";
+import type { SimulateOptions } from "../../testbed/judging/simulate.js";
 import { InputError } from "../../trace/problems.js";
 import { defineCommand, inputPaths, listed, option, readOptions, whole } from "../options.js";
 import { settingOptions } from "../setting-options.js";
@@ -29,7 +29,7 @@ export function protocolsCommand(program: Command): void {
     examples: ["--json"],
   }).action(async ({ json }: { json?: boolean }) => {
     const [{ protocols, recoveries }, { protocolsText }] = await Promise.all([
-      import("../../testbed/registry.js"),
+      import("../../testbed/protocols/registry.js"),
       import("../../report/text/testbed.js"),
     ]);
     const result = { format: 1, protocols: protocols(), recoveries: recoveries() };
@@ -71,10 +71,10 @@ async function simulate(variant: Variant, flags: Flags): Promise<void> {
   const { out, script: path } = flags;
   const [{ scenarioFor, runConfirmed }, { simulationOf }, { simulationText }, { departuresOf, requireFit }] =
     await Promise.all([
-      import("../../testbed/simulate.js"),
-      import("../../testbed/summary.js"),
+      import("../../testbed/judging/simulate.js"),
+      import("../../testbed/judging/summary.js"),
       import("../../report/text/testbed.js"),
-      import("../../testbed/workload.js"),
+      import("../../testbed/workload/real.js"),
     ]);
   if (out === undefined && (flags.json || flags.audit))
     throw new InputError(`--${flags.json ? "json" : "audit"} prints a summary, so the log needs --out FILE`);

@@ -1,10 +1,10 @@
 import { open, type Program } from "../../io/load-program.js";
 import { loadProtocol } from "../../io/load-protocol.js";
 import type { Rules } from "../../rules/rule.js";
-import type { Exhaustive } from "../../testbed/exhaustive/hunt.js";
-import type { Scope } from "../../testbed/exhaustive/space.js";
-import { huntVariant } from "../../testbed/hunt.js";
-import type { Duty, PromiseName } from "../../testbed/protocol.js";
+import type { Duty, PromiseName } from "../../testbed/interface/protocol.js";
+import type { Exhaustive } from "../../testbed/search/exhaustive/hunt.js";
+import type { Scope } from "../../testbed/search/exhaustive/space.js";
+import { huntVariant } from "../../testbed/search/hunt.js";
 import { InputError } from "../../trace/problems.js";
 import { Tested } from "./tested.js";
 import { addWork, hiddenScenarios, noWork, type Request, trialOf, type Work } from "./trial.js";

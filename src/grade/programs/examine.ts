@@ -1,11 +1,11 @@
 import type { Rules } from "../../rules/rule.js";
-import { RECOVERY_PROMISES } from "../../testbed/coverage.js";
+import type { Duty, Variant } from "../../testbed/interface/protocol.js";
+import { RECOVERY_PROMISES } from "../../testbed/judging/coverage.js";
+import type { Breach } from "../../testbed/judging/promises.js";
 import { type Conversation, ProgramMistake } from "../../testbed/program/talk.js";
-import type { Breach } from "../../testbed/promises.js";
-import type { Duty, Variant } from "../../testbed/protocol.js";
-import type { Scenario } from "../../testbed/scenario.js";
-import { scriptDefaults, scriptText } from "../../testbed/script.js";
-import { shrink } from "../../testbed/shrink.js";
+import { shrink } from "../../testbed/search/shrink.js";
+import type { Scenario } from "../../testbed/workload/scenario.js";
+import { scriptDefaults, scriptText } from "../../testbed/workload/script.js";
 import { InputError } from "../../trace/problems.js";
 import { dutiesOf, type Exam } from "./exam.js";
 import { type Meter, Overtime } from "./meter.js";

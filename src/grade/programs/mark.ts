@@ -1,8 +1,8 @@
 import { breachFigure } from "../../report/diagram/breach.js";
 import { plural } from "../../report/phrases.js";
 import type { ProgramFact } from "../../rules/rubric.js";
-import { RECOVERY_PROMISES } from "../../testbed/coverage.js";
-import type { Duty } from "../../testbed/protocol.js";
+import type { Duty } from "../../testbed/interface/protocol.js";
+import { RECOVERY_PROMISES } from "../../testbed/judging/coverage.js";
 import { InputError, printable } from "../../trace/problems.js";
 import type { Listing, Marking, Mistake } from "../marking.js";
 import { dutiesOf, type Exam } from "./exam.js";

@@ -1,5 +1,5 @@
 import type { Conversation, Talk } from "../../testbed/program/talk.js";
-import { CutOff } from "../../testbed/sim/world.js";
+import { CutOff } from "../../testbed/simulator/world.js";
 import { InputError } from "../../trace/problems.js";
 
 /** An `InputError`, as the simulator takes any other for the protocol's own. */

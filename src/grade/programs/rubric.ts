@@ -1,5 +1,5 @@
 import { factsOfRule, mostPoints, type Rubric, type RubricRule } from "../../rules/rubric.js";
-import type { Duty } from "../../testbed/protocol.js";
+import type { Duty } from "../../testbed/interface/protocol.js";
 import { InputError } from "../../trace/problems.js";
 import { dutiesOf, type Exam } from "./exam.js";
 import { FACT_OF, factOf } from "./mark.js";

@@ -5,7 +5,7 @@ import { around, type Files } from "../../io/program/sandbox.js";
 import { Troupe } from "../../io/program/troupe.js";
 import type { Rules } from "../../rules/rule.js";
 import { programVariant } from "../../testbed/program/variant.js";
-import { splitSpec } from "../../testbed/registry.js";
+import { splitSpec } from "../../testbed/protocols/registry.js";
 import { InputError, printable } from "../../trace/problems.js";
 import { type Marking, Ungradable } from "../marking.js";
 import type { SubmittedFile } from "../submission.js";

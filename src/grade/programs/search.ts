@@ -1,7 +1,7 @@
 import type { Rules } from "../../rules/rule.js";
-import { Search } from "../../testbed/exhaustive/search.js";
-import type { Duty, PromiseName, Variant } from "../../testbed/protocol.js";
-import type { Scenario } from "../../testbed/scenario.js";
+import type { Duty, PromiseName, Variant } from "../../testbed/interface/protocol.js";
+import { Search } from "../../testbed/search/exhaustive/search.js";
+import type { Scenario } from "../../testbed/workload/scenario.js";
 import type { Exam } from "./exam.js";
 import { Overtime } from "./meter.js";
 

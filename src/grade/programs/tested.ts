@@ -1,6 +1,6 @@
-import { Coverage } from "../../testbed/coverage.js";
-import type { Duty, PromiseName, Variant } from "../../testbed/protocol.js";
-import { total } from "../../testbed/sim/costs.js";
+import type { Duty, PromiseName, Variant } from "../../testbed/interface/protocol.js";
+import { Coverage } from "../../testbed/judging/coverage.js";
+import { total } from "../../testbed/simulator/costs.js";
 import type { Trial } from "./trial.js";
 
 /** Which duties some runs put to the test. It asks more than a hunt does, as points depend on it. */

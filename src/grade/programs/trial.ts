@@ -1,10 +1,10 @@
 import type { Rules } from "../../rules/rule.js";
-import { exploredSettings, type Size } from "../../testbed/explore.js";
-import { type Judgement, judge } from "../../testbed/promises.js";
-import { type PromiseName, type Protocol, processName, type Variant } from "../../testbed/protocol.js";
-import { randomScenario, type Scenario } from "../../testbed/scenario.js";
-import { total } from "../../testbed/sim/costs.js";
-import { type Outcome, runScenario } from "../../testbed/sim/simulator.js";
+import { type PromiseName, type Protocol, processName, type Variant } from "../../testbed/interface/protocol.js";
+import { type Judgement, judge } from "../../testbed/judging/promises.js";
+import { exploredSettings, type Size } from "../../testbed/search/explore.js";
+import { total } from "../../testbed/simulator/costs.js";
+import { type Outcome, runScenario } from "../../testbed/simulator/simulator.js";
+import { randomScenario, type Scenario } from "../../testbed/workload/scenario.js";
 import { InputError } from "../../trace/problems.js";
 import { digest } from "../file-names.js";
 

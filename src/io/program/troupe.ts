@@ -1,5 +1,5 @@
+import { processName } from "../../testbed/interface/protocol.js";
 import { type Conversation, type Exchange, ProgramMistake, type Talk } from "../../testbed/program/talk.js";
-import { processName } from "../../testbed/protocol.js";
 import { Child } from "./child.js";
 import { type Diagnosis, diagnose, TO_STANDARD_ERROR } from "./diagnose.js";
 import { Watchdog } from "./watchdog.js";

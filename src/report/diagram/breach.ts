@@ -1,5 +1,5 @@
 import type { Audit } from "../../audit/result.js";
-import type { Breach } from "../../testbed/promises.js";
+import type { Breach } from "../../testbed/judging/promises.js";
 import type { Trace } from "../../trace/model.js";
 import { figure } from "./figure.js";
 import { claimOverlay, recoveryOverlay, witnessOverlay } from "./overlay.js";

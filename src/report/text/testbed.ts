@@ -1,11 +1,11 @@
-import { SERVICES } from "../../testbed/conditions.js";
-import type { Undecided } from "../../testbed/coverage.js";
-import type { Exhaustive } from "../../testbed/exhaustive/hunt.js";
-import type { Hunt } from "../../testbed/hunt.js";
+import { SERVICES } from "../../testbed/interface/conditions.js";
+import type { Undecided } from "../../testbed/judging/coverage.js";
+import type { Breach } from "../../testbed/judging/promises.js";
+import type { Simulation } from "../../testbed/judging/summary.js";
 import type { Conversation } from "../../testbed/program/talk.js";
-import type { Breach } from "../../testbed/promises.js";
-import type { ProtocolInfo, RecoveryInfo } from "../../testbed/registry.js";
-import type { Simulation } from "../../testbed/summary.js";
+import type { ProtocolInfo, RecoveryInfo } from "../../testbed/protocols/registry.js";
+import type { Exhaustive } from "../../testbed/search/exhaustive/hunt.js";
+import type { Hunt } from "../../testbed/search/hunt.js";
 import { plainDecimal } from "../../trace/decimal.js";
 import { printable } from "../../trace/problems.js";
 import { brief, grouped, plural } from "../phrases.js";

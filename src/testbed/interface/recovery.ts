@@ -1,4 +1,4 @@
-import type { Hazard } from "../conditions.js";
+import type { Hazard } from "./conditions.js";
 import type { Assumption, Checkpoint, Control, Limits, Message, PromiseName } from "./parts.js";
 
 /** A message as a recovery sees it. */

@@ -1,5 +1,5 @@
 import { quote, suggest } from "../../trace/problems.js";
-import type { Checkpoint, CheckpointKind, Message, Self } from "../protocol.js";
+import type { Checkpoint, CheckpointKind, Message, Self } from "../interface/protocol.js";
 import type { Talk } from "./talk.js";
 
 /** A program's body may be any JSON, so it travels inside one that has a type. */

@@ -1,5 +1,5 @@
 import { InputError } from "../../trace/problems.js";
-import type { Variant } from "../protocol.js";
+import type { Variant } from "../interface/protocol.js";
 
 /** The program broke the line protocol. That says nothing of its promises, and ends the command. */
 export class ProgramMistake extends InputError {}

@@ -1,6 +1,6 @@
-import type { Handlers, Protocol, Self, Variant } from "../protocol.js";
-import { withOptions } from "../registry.js";
-import { requestsOf } from "../requests.js";
+import type { Handlers, Protocol, Self, Variant } from "../interface/protocol.js";
+import { withOptions } from "../protocols/registry.js";
+import { requestsOf } from "../simulator/requests.js";
 import { Player, type Wrapped } from "./player.js";
 import type { ProgramVariant, Talk } from "./talk.js";
 

@@ -1,6 +1,6 @@
-import type { Checkpoint, Message, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Message, Protocol } from "../interface/protocol.js";
 import { sendersSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 import { type Reply, type Request, requestWave } from "./shared/wave.js";
 
 /** One bit is enough: the sender's `clear` follows its flagged messages on their channel. */

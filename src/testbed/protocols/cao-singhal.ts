@@ -1,7 +1,7 @@
-import type { Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Protocol } from "../interface/protocol.js";
 import { Candidate } from "./shared/candidate.js";
 import { broadcast, hasSentSince, receivedSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 import { type Reply, type Request, requestWave } from "./shared/wave.js";
 
 interface Piggyback {

@@ -1,5 +1,5 @@
-import type { Checkpoint, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Protocol } from "../interface/protocol.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Marker {
   readonly type: "marker";

@@ -1,6 +1,6 @@
-import type { CheckpointKind, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { CheckpointKind, Protocol } from "../interface/protocol.js";
 import { hasSentSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 export const fdas: Protocol<number[]> = {
   name: "fdas",

@@ -1,7 +1,7 @@
-import type { Checkpoint, Message, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Message, Protocol } from "../interface/protocol.js";
 import { busyQueue } from "./shared/busy.js";
 import { broadcast, sendersSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 /** Messages sent less messages received, by channel, and the processes whose counts are in it. */
 interface Counter {

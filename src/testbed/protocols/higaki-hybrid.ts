@@ -1,8 +1,8 @@
-import type { Checkpoint, Handlers, Protocol, Self } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Handlers, Protocol, Self } from "../interface/protocol.js";
 import { Agents, type Body, type Visitor } from "./higaki/agent.js";
 import { checkpointing } from "./higaki/checkpointing.js";
 import { restarting } from "./higaki/restarting.js";
+import { SOURCES } from "./shared/sources.js";
 
 type Node = Self<number, Body>;
 

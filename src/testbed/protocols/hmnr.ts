@@ -1,5 +1,5 @@
-import type { CheckpointKind, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { CheckpointKind, Protocol } from "../interface/protocol.js";
+import { SOURCES } from "./shared/sources.js";
 
 /** Per process: its Lamport clock, its count of checkpoints, and whether a checkpoint lies on a causal path from its last. */
 interface Knowledge {

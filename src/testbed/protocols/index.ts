@@ -1,4 +1,4 @@
-import type { Protocol } from "../protocol.js";
+import type { Protocol } from "../interface/protocol.js";
 import { bcs } from "./bcs.js";
 import { blockingQueue } from "./blocking-queue.js";
 import { caoSinghal } from "./cao-singhal.js";

@@ -1,6 +1,6 @@
-import type { Checkpoint, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Protocol } from "../interface/protocol.js";
 import { receivedSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 type Decision = "commit" | "abort";
 

@@ -1,7 +1,7 @@
-import type { Checkpoint, Note, Protocol, Station, StationHandlers } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Note, Protocol, Station, StationHandlers } from "../interface/protocol.js";
 import { Answers, Board, NOTHING_SEEN, type Noticed, toAllStations } from "./shared/cells.js";
 import { Search, type SearchBody } from "./shared/search.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Round {
   readonly round: number;

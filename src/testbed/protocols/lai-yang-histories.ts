@@ -1,6 +1,6 @@
-import type { Checkpoint, Message, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Message, Protocol } from "../interface/protocol.js";
 import { broadcast } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 type Entry = Pick<Message, "name" | "from" | "to">;
 

@@ -1,5 +1,5 @@
-import type { Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Protocol } from "../interface/protocol.js";
+import { SOURCES } from "./shared/sources.js";
 
 export const laiYang: Protocol<number> = {
   name: "lai-yang",

@@ -1,5 +1,4 @@
-import type { Checkpoint, Protocol, Station, StationHandlers } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Protocol, Station, StationHandlers } from "../interface/protocol.js";
 import { toAllStations } from "./shared/cells.js";
 import { type Stored, stored } from "./shared/checkpoint-table.js";
 import { HomeMonitor, MONITORING_TIME } from "./shared/home-monitor.js";
@@ -12,6 +11,7 @@ import {
   Tenant,
   transferTime,
 } from "./shared/leases.js";
+import { SOURCES } from "./shared/sources.js";
 import { hardEvery, type Stamp, syncedTimer } from "./shared/synced-timer.js";
 
 type Body =

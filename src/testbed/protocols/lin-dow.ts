@@ -1,7 +1,7 @@
-import type { Protocol, Ridden, Station, StationHandlers } from "../protocol.js";
-import type { Incarnation, Recovery } from "../recovery/indexed.js";
-import { SOURCES } from "../sources.js";
+import type { Protocol, Ridden, Station, StationHandlers } from "../interface/protocol.js";
+import type { Incarnation, Recovery } from "./recovery/indexed.js";
 import { toAllStations } from "./shared/cells.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Coordination {
   readonly type: "request" | "response" | "committed";

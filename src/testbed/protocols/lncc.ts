@@ -1,7 +1,7 @@
-import type { Checkpoint, Message, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Message, Protocol } from "../interface/protocol.js";
 import { Candidate } from "./shared/candidate.js";
 import { broadcast, receivedSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 import { type Participant, type Reply, type Request, requestWave } from "./shared/wave.js";
 
 /** A round's name: its initiator, and the sequence number of the initiator's checkpoint. */

@@ -1,8 +1,8 @@
-import type { Handlers, Protocol, Self } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Handlers, Protocol, Self } from "../interface/protocol.js";
 import { blockingTimer, RESYNC } from "./shared/blocking-timer.js";
 import { Confidence, type Pass } from "./shared/confidence.js";
 import { broadcast } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Piggyback {
   /** The latest message of the low-confidence process that the sender's state reflects. */

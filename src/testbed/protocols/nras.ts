@@ -1,6 +1,6 @@
-import type { Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Protocol } from "../interface/protocol.js";
 import { hasSentSince } from "./shared/history.js";
+import { SOURCES } from "./shared/sources.js";
 
 export const nras: Protocol = {
   name: "nras",

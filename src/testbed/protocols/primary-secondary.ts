@@ -1,5 +1,5 @@
-import type { CheckpointKind, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { CheckpointKind, Protocol } from "../interface/protocol.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Request {
   readonly type: "primary" | "secondary";

@@ -1,6 +1,6 @@
-import type { Checkpoint, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Protocol } from "../interface/protocol.js";
 import { type Body, newVisitor, proxyStation, type Visitor } from "./shared/proxy-station.js";
+import { SOURCES } from "./shared/sources.js";
 import { firstOf, type Tag } from "./shared/station-log.js";
 
 export const proxyCoordinator: Protocol<Tag, Body, Visitor> = {

@@ -1,6 +1,6 @@
-import type { Checkpoint, Protocol } from "../protocol.js";
-import { neighbours, onward } from "../ring.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Protocol } from "../interface/protocol.js";
+import { neighbours, onward } from "./shared/ring.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Request {
   readonly type: "request";

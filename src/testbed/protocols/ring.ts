@@ -1,8 +1,8 @@
-import type { Handlers, Protocol, Self } from "../protocol.js";
-import { neighbours, onward } from "../ring.js";
-import { SOURCES } from "../sources.js";
+import type { Handlers, Protocol, Self } from "../interface/protocol.js";
 import { busyQueue } from "./shared/busy.js";
 import { hasSentSince } from "./shared/history.js";
+import { neighbours, onward } from "./shared/ring.js";
+import { SOURCES } from "./shared/sources.js";
 
 interface Request {
   readonly type: "request";

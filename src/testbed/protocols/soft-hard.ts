@@ -1,7 +1,7 @@
-import type { Checkpoint, CheckpointKind, Protocol } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, CheckpointKind, Protocol } from "../interface/protocol.js";
 import { toAllStations } from "./shared/cells.js";
 import { CheckpointTable, type Stored, stored } from "./shared/checkpoint-table.js";
+import { SOURCES } from "./shared/sources.js";
 import { hardEvery, type Stamp, syncedTimer } from "./shared/synced-timer.js";
 
 type Body =

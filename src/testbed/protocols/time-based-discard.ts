@@ -1,6 +1,6 @@
-import type { Checkpoint, Handlers, Protocol, Self } from "../protocol.js";
-import { SOURCES } from "../sources.js";
+import type { Checkpoint, Handlers, Protocol, Self } from "../interface/protocol.js";
 import { type Body, newVisitor, stationOf, type Visitor, waitsOf } from "./shared/discard-station.js";
+import { SOURCES } from "./shared/sources.js";
 import { firstWait } from "./shared/synced-timer.js";
 
 /** A host that jumps over some numbers has one soft checkpoint for them all, and each number has its own fate. */

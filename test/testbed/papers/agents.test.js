@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { simulate } from "../../../src/index.ts";
-import { linDow as linDowRecovery } from "../../../src/testbed/recovery/indexed.ts";
+import { linDow as linDowRecovery } from "../../../src/testbed/protocols/recovery/indexed.ts";
 import { sampleText } from "../../support/cli.js";
 import { ofType } from "../../support/runs.js";
 import { builtIn, kept, restores, scripted, taken, tampered, times } from "../../support/testbed.js";

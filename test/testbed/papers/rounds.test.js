@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
 import { laiYangHistories } from "../../../src/testbed/protocols/lai-yang-histories.ts";
-import { ring, ringAbort } from "../../../src/testbed/recovery/ring.ts";
+import { ring, ringAbort } from "../../../src/testbed/protocols/recovery/ring.ts";
 import { sampleText } from "../../support/cli.js";
 import { ofType } from "../../support/runs.js";
 import { builtIn, kept, RUNS, restores, scripted, taken, tampered, times } from "../../support/testbed.js";

@@ -1,5 +1,5 @@
-import type { Message, Station } from "../../protocol.js";
-import type { Restart, Rreq } from "../../recovery/restart-domain.js";
+import type { Message, Station } from "../../interface/protocol.js";
+import type { Restart, Rreq } from "../recovery/restart-domain.js";
 
 /** A point in a host's past: its agent's place in `Visitor.agents`, and a count that no restart takes back. */
 export interface Point {

@@ -1,4 +1,4 @@
-import type { Message, StationHandlers } from "../../protocol.js";
+import type { Message, StationHandlers } from "../../interface/protocol.js";
 import { type Agents, type Body, outside, type Point, type Support, type Visitor, within } from "./agent.js";
 
 /** Section 4.3 of the paper: the agents keep a mobile host's checkpoints and log its messages. */

@@ -1,5 +1,5 @@
-import type { StationHandlers } from "../../protocol.js";
-import type { Restart, Rreq } from "../../recovery/restart-domain.js";
+import type { StationHandlers } from "../../interface/protocol.js";
+import type { Restart, Rreq } from "../recovery/restart-domain.js";
 import {
   type Agent,
   type Agents,

@@ -1,5 +1,5 @@
-import type { Control, Self } from "../../protocol.js";
-import { MOST_BLOCKED } from "../../settings.js";
+import type { Control, Self } from "../../interface/protocol.js";
+import { MOST_BLOCKED } from "../../workload/settings.js";
 
 /** Keeps a send at the very instant of the last checkpoint behind it. */
 const MARGIN = 0.001;

@@ -1,4 +1,4 @@
-import type { Control, Self } from "../../protocol.js";
+import type { Control, Self } from "../../interface/protocol.js";
 
 /** How often in a period a busy process looks whether its job is done. */
 const LOOKS = 50;

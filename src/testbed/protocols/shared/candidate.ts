@@ -1,4 +1,4 @@
-import type { Checkpoint, Control, Self } from "../../protocol.js";
+import type { Checkpoint, Control, Self } from "../../interface/protocol.js";
 
 /** A process's one pending checkpoint in a round: mutable until a request confirms it, and then tentative. */
 export class Candidate<P> {

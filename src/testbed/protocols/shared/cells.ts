@@ -1,4 +1,4 @@
-import type { Control, Station } from "../../protocol.js";
+import type { Control, Station } from "../../interface/protocol.js";
 
 export function toAllStations<Body extends Control>(
   self: Pick<Station<unknown, Body>, "stations" | "send">,

@@ -1,4 +1,4 @@
-import type { Checkpoint, Self } from "../../protocol.js";
+import type { Checkpoint, Self } from "../../interface/protocol.js";
 
 /** Says that a hard checkpoint is written. It stands for the numbers from `first` to `number`. */
 export interface Stored {

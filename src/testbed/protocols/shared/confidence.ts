@@ -1,7 +1,14 @@
 // MDCD's error containment and recovery. The dirty bit is a comparison of two numbers: the latest message of the
 // low-confidence process that a state reflects, and the latest that a test has validated.
-import type { Checkpoint, CheckpointKind, Control, Recoverer, RecoveryHandlers, Self } from "../../protocol.js";
-import { centrally } from "../../recovery/central.js";
+import type {
+  Checkpoint,
+  CheckpointKind,
+  Control,
+  Recoverer,
+  RecoveryHandlers,
+  Self,
+} from "../../interface/protocol.js";
+import { centrally } from "../recovery/central.js";
 
 /** A passed test validates the messages up to `valid`. `number` is the tester's latest line. */
 export interface Pass {

@@ -1,6 +1,6 @@
 // The stations' part of time-based discard.
 import { InputError } from "../../../trace/problems.js";
-import type { Party, Station, StationHandlers } from "../../protocol.js";
+import type { Party, Station, StationHandlers } from "../../interface/protocol.js";
 import { closureOf, toAllStations } from "./cells.js";
 
 /** The senders that a host has received from since its last checkpoint that was kept. */

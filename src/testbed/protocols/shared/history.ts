@@ -1,4 +1,4 @@
-import type { Checkpoint, Control, Message, Self } from "../../protocol.js";
+import type { Checkpoint, Control, Message, Self } from "../../interface/protocol.js";
 
 /** What the process received after its latest permanent checkpoint and before `until`: what a new one depends on. */
 export function receivedSince<P>(self: Self<P, Control>, until: Checkpoint): Message<P>[] {

@@ -1,4 +1,4 @@
-import type { Station, StationHandlers } from "../../protocol.js";
+import type { Station, StationHandlers } from "../../interface/protocol.js";
 import { Answers, Board, closureOf, NOTHING_SEEN, type Noticed, toAllStations } from "./cells.js";
 import { firstOf, incarnationOf, type LogSignal, StationLog, type Tag, type Tagged } from "./station-log.js";
 

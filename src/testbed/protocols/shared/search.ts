@@ -1,4 +1,4 @@
-import type { Station } from "../../protocol.js";
+import type { Station } from "../../interface/protocol.js";
 import { toAllStations } from "./cells.js";
 
 export interface SearchBody {

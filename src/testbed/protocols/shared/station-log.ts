@@ -1,4 +1,4 @@
-import type { Message, Station } from "../../protocol.js";
+import type { Message, Station } from "../../interface/protocol.js";
 
 /** More than the rounds of any run. */
 const SPAN = 2 ** 21;

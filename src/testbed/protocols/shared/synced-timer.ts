@@ -1,4 +1,4 @@
-import type { CheckpointKind, Control, Handlers, Self } from "../../protocol.js";
+import type { CheckpointKind, Control, Handlers, Self } from "../../interface/protocol.js";
 
 export interface Stamp {
   readonly number: number;

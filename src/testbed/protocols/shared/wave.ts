@@ -1,4 +1,4 @@
-import type { Checkpoint, Control, Self } from "../../protocol.js";
+import type { Checkpoint, Control, Self } from "../../interface/protocol.js";
 
 export interface Request<Stamp = undefined> {
   readonly type: "request";
