@@ -1,4 +1,4 @@
-/* A library that is preloaded into an MPI program and writes one log for each rank. docs/recording.md has the format. */
+/* A library that is preloaded into an MPI program and writes one log for each rank. docs/reference/recording.md has the format. */
 #ifndef CUTLINE_TRACER_H
 #define CUTLINE_TRACER_H
 

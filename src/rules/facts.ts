@@ -13,7 +13,7 @@ const IN_PAIR = {
   label: "string",
 } as const;
 
-/** What a pair rule can read, by fact and path. docs/rules.md gives the meanings. */
+/** What a pair rule can read, by fact and path. docs/reference/rules.md gives the meanings. */
 export const PAIR_FACTS = {
   a: IN_PAIR,
   b: IN_PAIR,

@@ -80,7 +80,7 @@ export const QUESTIONS = [
 ] as const;
 export type Question = (typeof QUESTIONS)[number];
 
-/** What a rubric can read. docs/grading.md gives the meanings. */
+/** What a rubric can read. docs/reference/grading.md gives the meanings. */
 export const RUBRIC_FACTS = {
   submission: SUBMISSION,
   program: PROGRAM,

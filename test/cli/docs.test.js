@@ -9,7 +9,7 @@ import { BIN, cutline, lacks, ROOT, scratch } from "../support/cli.js";
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const pages = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"))
+  ...readdirSync(join(ROOT, "docs"), { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
@@ -61,7 +61,7 @@ describe.each(pages)("%s", (page) => {
   }
 
   for (const [language, file, ...command] of LOGGERS) {
-    for (const block of page === "docs/audit.md" ? blocks(page, language) : [])
+    for (const block of page === "docs/reference/audit.md" ? blocks(page, language) : [])
       test.skipIf(lacks(command[0]))(`the ${language} program writes a log with an orphan`, () => {
         const cwd = scratch({ [file]: block });
         expect(spawnSync(command[0], [...command.slice(1), file], { cwd, encoding: "utf8" }).stderr).toBe("");
@@ -83,9 +83,9 @@ describe.each(pages)("%s", (page) => {
 });
 
 test("the rules page has a valid rule, and a row for every fact", () => {
-  expect(parseRules(blocks("docs/rules.md", "json")[0])).toBeDefined();
-  expect(parseRules(blocks("docs/snapshots.md", "json")[1])).toBeDefined();
-  const rows = read("docs/rules.md")
+  expect(parseRules(blocks("docs/reference/rules.md", "json")[0])).toBeDefined();
+  expect(parseRules(blocks("docs/reference/snapshots.md", "json")[1])).toBeDefined();
+  const rows = read("docs/reference/rules.md")
     .split("\n")
     .map((line) => line.split("|"));
   const missing = Object.entries({ ...PAIR_FACTS, ...FINDING_FACTS }).flatMap(([fact, paths]) =>
@@ -102,7 +102,7 @@ test("the tutorial's code is that of its samples", () => {
     ...readdirSync(join(ROOT, "samples/programs/tutorial")).map((name) => `tutorial/${name}`),
   ];
   const sources = files.map((name) => read(`samples/programs/${name}`));
-  const strays = blocks("docs/tutorial.md", "python").filter(
+  const strays = blocks("docs/guides/protocol.md", "python").filter(
     (block) => !sources.some((source) => source.includes(block)),
   );
   expect(strays).toEqual([]);

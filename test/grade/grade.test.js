@@ -179,7 +179,7 @@ describe("rubrics", () => {
   ])("a bad one is refused: case %#", (rubric, cause) => expect(withRubric(rubric)).rejects.toThrow(cause));
 
   test("the grading page names every fact", () => {
-    const page = readFileSync(join(ROOT, "docs/grading.md"), "utf8");
+    const page = readFileSync(join(ROOT, "docs/reference/grading.md"), "utf8");
     expect(
       Object.entries(RUBRIC_FACTS)
         .flatMap(([fact, paths]) => [fact, ...Object.keys(paths)])

@@ -8,7 +8,7 @@ const FIGURES = Object.values(import.meta.glob("./claims/*.js", { eager: true })
   Object.entries(each.default),
 );
 
-const rows = readFileSync(join(ROOT, "docs/claims.md"), "utf8")
+const rows = readFileSync(join(ROOT, "docs/reference/claims.md"), "utf8")
   .split("\n")
   .filter((line) => /\| (reproduced|differs|depends on the reading)/.test(line))
   .map((line) => line.split("|").map((cell) => cell.trim()))

@@ -65,7 +65,7 @@ export interface RestoreWitness extends Evidence {
   readonly fault: "orphan" | "lost" | "duplicate" | "wiped" | "unlogged";
 }
 
-/** Why a verdict holds. docs/commands.md describes each kind; later releases may add more. */
+/** Why a verdict holds. docs/reference/commands.md describes each kind; later releases may add more. */
 export type Witness =
   | PathWitness
   | ChannelStateWitness

@@ -16,7 +16,7 @@ interface Flags {
 
 const NOTHING_RECORDED = [
   "nothing was recorded: no process called MPI_Init through the tracer",
-  "the program may use no MPI or be linked statically, or LD_PRELOAD may not reach the ranks; see docs/recording.md",
+  "the program may use no MPI or be linked statically, or LD_PRELOAD may not reach the ranks; see docs/reference/recording.md",
 ];
 
 export function recordCommand(program: Command): void {

@@ -144,7 +144,7 @@ function pointsOf(rows: readonly Row[], { processes }: Spellings, complain: Comp
   return points.map((list) => (/^[0,]+$/.test(list[0] ?? "") ? list.slice(1) : list));
 }
 
-/** Reads one answer by the grammar of docs/answers.md. The handout's form runs this too. */
+/** Reads one answer by the grammar of docs/reference/answers.md. The handout's form runs this too. */
 export function readAnswer(question: Question, passages: readonly Passage[], spellings: Spellings): Answer {
   const unclear: { place: string; why: string }[] = [];
   const complain: Complain = ({ place, text }, why) =>

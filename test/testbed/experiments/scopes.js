@@ -1,4 +1,4 @@
-// Searches every built-in protocol in the two scopes of docs/exhaustive.md, and prints the most messages that it reaches.
+// Searches every built-in protocol in the two scopes of docs/reference/exhaustive.md, and prints the most messages that it reaches.
 import { hunt, protocols } from "../../../dist/index.js";
 
 const SCOPES = [
