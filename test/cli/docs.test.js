@@ -108,11 +108,7 @@ test("the tutorial's code is that of its samples", () => {
   expect(strays).toEqual([]);
 });
 
-const commands = [
-  ...cutline(["--help"])
-    .stdout.split("Commands:")[1]
-    .matchAll(/^ {2}(?!help)(\w+) /gm),
-].map((match) => match[1]);
+const commands = [...cutline(["--help"]).stdout.matchAll(/^ {2}(?!help)(\w+) {2}/gm)].map((match) => match[1]);
 
 test.each(commands)("the examples in %s --help run", (command) => {
   const folder = userFolder();

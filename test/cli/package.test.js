@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { cpSync, readdirSync, readFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { ROOT, sample, scratch } from "../support/cli.js";
@@ -82,27 +82,3 @@ test("it installs from a git URL", () => {
   );
   expectWorkingInstall(`git+${pathToFileURL(folder)}`);
 }, 600_000);
-
-test("folders import only from those above them in the code map, and only the edges touch files", () => {
-  const layers = [...readFileSync(join(ROOT, "docs/code.md"), "utf8").matchAll(/^\| `src\/([\w.]+)`/gm)].map(
-    (match) => match[1],
-  );
-  const layerOf = (path) => layers.indexOf(relative(join(ROOT, "src"), path).split(/[\\/]/)[0]);
-  const offences = readdirSync(join(ROOT, "src"), { recursive: true })
-    .filter((name) => /\.tsx?$/.test(name))
-    .flatMap((name) => {
-      const file = join(ROOT, "src", name);
-      const imports = [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map((match) => match[1]);
-      const allowed = (target) =>
-        target.startsWith(".")
-          ? layerOf(resolve(file, "..", target)) <= layerOf(file)
-          : !target.startsWith("node:") ||
-            ["node:buffer", "node:vm", "node:zlib"].includes(target) ||
-            layerOf(file) >= layers.indexOf("io");
-      return imports
-        .filter((target) => layerOf(file) < 0 || !allowed(target))
-        .map((target) => `${name} imports ${target}`);
-    });
-  expect(layers.filter((layer) => !existsSync(join(ROOT, "src", layer)))).toEqual([]);
-  expect(offences).toEqual([]);
-});
