@@ -6,7 +6,7 @@ import type { PathEnd, PathWitness, WitnessMessage } from "./types.js";
 
 const MOST_CLAUSES = 12;
 
-const BECAUSE: Record<PathEnd["because"], string> = {
+export const BECAUSE: Record<PathEnd["because"], string> = {
   chosen: "",
   last: ", its last checkpoint",
   "first-in-window": ", its first checkpoint in the window",
@@ -29,7 +29,9 @@ export function spoken(message: MessageRef): string {
     : `${mpi.operation} (collective call ${mpi.number} on ${mpi.communicator})`;
 }
 
-const isCollective = ({ mpi }: WitnessMessage): boolean => mpi !== undefined && "operation" in mpi;
+export const isZigzag = ({ kind }: Pick<PathWitness, "kind">): boolean => kind === "z-path" || kind === "z-cycle";
+
+export const isCollective = ({ mpi }: WitnessMessage): boolean => mpi !== undefined && "operation" in mpi;
 
 const verbsOf = (message: WitnessMessage): string[] =>
   isCollective(message) ? ["enters", "leaves"] : ["sends", "receives"];
@@ -49,7 +51,7 @@ export function sentence(clauses: readonly string[], what = "steps"): string {
 }
 
 export function wordPath({ kind, from, to, messages }: Omit<PathWitness, "text">): string {
-  const zigzag = kind === "z-path" || kind === "z-cycle";
+  const zigzag = isZigzag({ kind });
   const [outward, inward] = zigzag ? ["after", "before"] : ["before", "after"];
   const acts = messages.flatMap((message) =>
     zigzag || message.role === "in-transit"

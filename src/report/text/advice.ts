@@ -4,6 +4,7 @@ import type { CheckpointSource } from "../../trace/model.js";
 import { grouped, measured, plural, some, sourceLines, sourcePhrase } from "../phrases.js";
 import { undecidedLines } from "./analysis.js";
 import { type Style, screen, table, verbatim, wrap } from "./layout.js";
+import { witnessTeller } from "./witness.js";
 
 const MOST_PLACES = 30;
 const MOST_WITNESSES = 3;
@@ -77,14 +78,12 @@ function placeLines(add: readonly Addition[], style: Style): string[] {
 function incurableLines({ incurable, witnesses }: Advice, style: Style): string[] {
   if (incurable.length === 0) return [];
   const others = incurable.slice(MOST_WITNESSES);
+  const tell = witnessTeller(4, style, false);
   return [
     `${style.bold("Cannot be cured")}, as no checkpoint can stand inside one call or log entry`,
     ...witnesses
       .slice(0, MOST_WITNESSES)
-      .flatMap(({ checkpoints, text, sources }) => [
-        wrap(`${checkpoints[0]} stays useless: ${text}`, 4, style.width, "  "),
-        ...verbatim(sourceLines(sources, 4), 6, style),
-      ]),
+      .flatMap((witness) => [`  ${witness.checkpoints[0]} stays useless`, ...tell(witness)]),
     ...(others.length > 0 ? [wrap(`and so do ${some(others, 10)}`, 2, style.width)] : []),
   ];
 }

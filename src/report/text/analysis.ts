@@ -1,18 +1,9 @@
 import type { Analysis } from "../../analysis/analyze.js";
 import type { Severity } from "../../rules/rule.js";
 import type { CheckpointSource } from "../../trace/model.js";
-import {
-  brief,
-  countPhrase,
-  grouped,
-  measured,
-  plural,
-  some,
-  sourceLines,
-  sourcePhrase,
-  worstRollbackPhrase,
-} from "../phrases.js";
-import { fields, type Style, screen, table, verbatim, wrap } from "./layout.js";
+import { brief, countPhrase, grouped, measured, plural, some, sourcePhrase, worstRollbackPhrase } from "../phrases.js";
+import { fields, type Style, screen, table, wrap } from "./layout.js";
+import { witnessTeller } from "./witness.js";
 
 const PAINT = { error: "red", warning: "yellow", info: "cyan" } as const satisfies Record<Severity, keyof Style>;
 
@@ -109,15 +100,14 @@ export function findingLines(
     ];
   }
   const lines = [style.bold("Findings")];
+  const tell = witnessTeller(11, style);
   for (const { rule, severity, count } of findingTotals) {
     const shown = findings.filter((finding) => finding.rule === rule).slice(0, most);
     const listed = shown.length;
     const lead = `  ${style[PAINT[severity]](severity.padEnd(9))}`;
     if (listed === 0 && count > 0) lines.push(`${lead}${rule}: ${grouped(count)}, not listed`);
-    for (const { message, witness } of shown) {
-      lines.push(wrap(`${message} [${rule}]`, 11, style.width, lead), style.dim(wrap(witness.text, 11, style.width)));
-      lines.push(...verbatim(sourceLines(witness.sources, 4), 13, style));
-    }
+    for (const { message, witness } of shown)
+      lines.push(wrap(`${message} [${rule}]`, 11, style.width, lead), ...tell(witness));
     if (listed > 0 && listed < count)
       lines.push(wrap(`and ${grouped(count - listed)} more of ${rule}; --max-findings N lists them`, 11, style.width));
   }

@@ -1,3 +1,4 @@
+import { accountOf } from "../../analysis/witness/steps.js";
 import type { WatchEvent } from "../../audit/live/watcher.js";
 import type { Audit, ClaimResult, RecoveryResult } from "../../audit/result.js";
 import { CHECKS } from "../../trace/claims.js";
@@ -18,6 +19,7 @@ import {
 } from "../phrases.js";
 import { findingLines, undecidedLines } from "./analysis.js";
 import { type Style, screen, verbatim, wrap } from "./layout.js";
+import { witnessLines } from "./witness.js";
 
 const MOST_CLAIMS = 20;
 const INDENT = 13;
@@ -99,7 +101,7 @@ function claimLines(
   const other = witness?.kind === "recovery" ? "the recovery line is" : "nearest valid global checkpoint:";
   return [
     wrap(`${name}: ${some(checkpoints, 6)} (${kind})`, INDENT, style.width, lead(holds, style)),
-    ...detail(witness?.text),
+    ...(witness ? witnessLines(witness, INDENT, style) : []),
     ...verbatim(sourceLines(witness?.sources), INDENT + 2, style),
     ...detail(undecided && `cannot be decided: ${undecided}`),
     ...detail(nearest && `${other} ${some(nearest, 20)}`),
@@ -141,8 +143,9 @@ export function watchText(event: WatchEvent, style: Style): string {
     return `${style.yellow("useless:")} ${event.checkpoint}, as ${event.closedBy.message} from ${event.closedBy.from} to ${event.closedBy.to} closes a Z-cycle\n`;
   if (event.type === "claim") {
     const { source, name, witness } = event;
-    const told = `${style.red("broken:")} ${source === "label" ? "label" : "claim"} ${name}: ${witness.text}`;
-    return screen([told, ...verbatim(sourceLines(witness.sources), 2, style)]);
+    const told = `${style.red("broken:")} ${source === "label" ? "label" : "claim"} ${name}:`;
+    const why = accountOf(witness) ? [told, ...witnessLines(witness, 2, style, false)] : [`${told} ${witness.text}`];
+    return screen([...why, ...verbatim(sourceLines(witness.sources), 2, style)]);
   }
   if (event.type !== "end") return `${event.type}: ${event.process}\n`;
   const { audit, recoveryLine, useless } = event;
