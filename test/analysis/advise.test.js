@@ -161,7 +161,9 @@ describe("in an MPI job", () => {
     expect(apart).toMatchObject({ add: [{ process: "rank0", position: 1 }], incurable: [] });
     const joined = await advise(jobOf([[[send(1, 1), receive(1, 2)], saved], answering]));
     expect(joined).toMatchObject({ add: [], optimal: true, incurable: ["rank1:1"], after: { useless: 1 } });
-    expect(text(joined)).toMatch(/rank1:1 stays useless: .* rank0 does its part of .* in one step\n +rank\d.log:1/);
+    expect(text(joined)).toMatch(
+      /rank1:1 stays useless\n(.*\n)+ +rank0 does its part of .* in one step\n +rank\d.log:1/,
+    );
   });
 
   test("a place between collectives is told by their names", async () => {
