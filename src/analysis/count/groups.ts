@@ -3,75 +3,139 @@ import type { Bounds } from "../../trace/window.js";
 import { componentsOf } from "../graph/components.js";
 import { EDGES, type StandardCriterion } from "../graph/edges.js";
 
-/** The implication graph between two lines, with each component as one node. Edges lead to lower numbers. */
-export interface Condensation {
-  readonly ready: Float64Array;
-  /** Component `c` implies `targets[firstEdge[c]..firstEdge[c + 1]]`. */
+/**
+ * Processes whose choices constrain each other. The counts of different groups multiply. Their `size` components of
+ * the implication graph are numbered from 0, in a topological order that follows time.
+ */
+export interface Group {
+  readonly size: number;
+  /** Per process, the components that it passes through, in order. */
+  readonly chains: readonly Int32Array[];
+  /** Component `c` implies `targets[firstEdge[c]..firstEdge[c + 1]]`, which have lower numbers. */
   readonly firstEdge: Int32Array;
   readonly targets: Int32Array;
 }
 
-/** Processes whose choices constrain each other. The counts of different groups multiply. */
-export interface Group {
-  readonly graph: Condensation;
-  /** Per process, the components that it passes through, in order. */
-  readonly chains: readonly Int32Array[];
-  /** Rising. */
-  readonly components: Int32Array;
-  readonly edges: number;
-}
-
 export function groupsBetween(trace: Trace, criterion: StandardCriterion, extremes: Bounds): Group[] {
-  const { kind, peer, partner } = trace.run;
-  const { position } = trace.checkpoints;
   const { low, high } = extremes;
   const { count, of, ready } = componentsOf(trace, criterion, extremes);
-  const kinds = EDGES[criterion];
-  const leader = Int32Array.from(low.keys());
-  const leaderOf = (process: number): number => {
+  const edges = new Edges(trace, EDGES[criterion], of);
+  for (let p = 0; p < low.length; p++) edges.addProcess(p, low[p], high[p]);
+
+  const members = new Map<number, number[]>();
+  for (let p = 0; p < low.length; p++) {
+    if (low[p] < high[p] && !members.get(edges.leaderOf(p))?.push(p)) members.set(edges.leaderOf(p), [p]);
+  }
+  const rank = new Int32Array(count + 1);
+  return [...members.values()].map((processes) => {
+    const chains = processes.map((p) => withoutRepeats(of.slice(low[p] + 1, high[p] + 1)));
+    const order = inTimeOrder(chains, ready);
+    for (let c = 0; c < order.length; c++) rank[order[c]] = c;
+    for (const chain of chains) renumber(chain, rank);
+    return { size: order.length, chains, ...edges.among(processes, rank, order.length) };
+  });
+}
+
+/** The edges between components, listed by process, and the processes that they join. */
+class Edges {
+  private size = 0;
+  private readonly first: Int32Array;
+  private readonly sources: Int32Array;
+  private readonly targets: Int32Array;
+  private readonly leader: Int32Array;
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly kinds: number,
+    private readonly componentOf: Int32Array,
+  ) {
+    const { kind, firstEvent } = trace.run;
+    // Pages that are never written cost nothing.
+    this.sources = new Int32Array(componentOf.length + kind.length);
+    this.targets = new Int32Array(this.sources.length);
+    this.first = new Int32Array(firstEvent.length);
+    this.leader = Int32Array.from(firstEvent.keys());
+  }
+
+  /** Processes are added in order. */
+  addProcess(p: number, low: number, high: number): void {
+    const { componentOf, kinds, leader } = this;
+    const { run, checkpoints, recordedBy } = this.trace;
+    const { kind, peer, partner } = run;
+    const { position } = checkpoints;
+    for (let c = low + 1; c <= high; c++) {
+      if (componentOf[c - 1] !== 0) this.add(componentOf[c], componentOf[c - 1]);
+      for (let e = position[c - 1]; e < position[c]; e++) {
+        const target = kind[e] & kinds ? componentOf[recordedBy[partner[e]]] : 0;
+        if (target === 0) continue;
+        if (leader[p] !== leader[peer[e]]) leader[this.leaderOf(p)] = this.leaderOf(peer[e]);
+        this.add(componentOf[c], target);
+      }
+    }
+    this.first[p + 1] = this.size;
+  }
+
+  leaderOf(process: number): number {
+    const { leader } = this;
     let p = process;
     for (; leader[p] !== p; p = leader[p]) leader[p] = leader[leader[p]];
     return p;
-  };
-  const forEachEdge = (visit: (source: number, target: number) => void): void => {
-    for (let p = 0; p < low.length; p++) {
-      for (let c = low[p] + 1; c <= high[p]; c++) {
-        if (of[c - 1] !== 0 && of[c - 1] !== of[c]) visit(of[c], of[c - 1]);
-        for (let e = position[c - 1]; e < position[c]; e++) {
-          const target = kind[e] & kinds ? of[trace.recordedBy[partner[e]]] : 0;
-          if (target === 0) continue;
-          if (leader[p] !== leader[peer[e]]) leader[leaderOf(p)] = leaderOf(peer[e]);
-          if (target !== of[c]) visit(of[c], target);
-        }
-      }
-    }
-  };
-  const firstEdge = new Int32Array(count + 2);
-  forEachEdge((source) => void firstEdge[source]++);
-  for (let c = 1; c < firstEdge.length; c++) firstEdge[c] += firstEdge[c - 1];
-  const targets = new Int32Array(firstEdge[count + 1]);
-  forEachEdge((source, target) => {
-    targets[--firstEdge[source]] = target;
-  });
-
-  const chainsByLeader = new Map<number, Int32Array[]>();
-  for (let p = 0; p < low.length; p++) {
-    if (low[p] === high[p]) continue;
-    const chains = chainsByLeader.get(leaderOf(p)) ?? [];
-    chains.push(withoutRepeats(of.slice(low[p] + 1, high[p] + 1)));
-    chainsByLeader.set(leaderOf(p), chains);
   }
-  return [...chainsByLeader.values()].map((chains) => {
-    const all = new Int32Array(chains.reduce((sum, chain) => sum + chain.length, 0));
-    let filled = 0;
-    for (const chain of chains) {
-      all.set(chain, filled);
-      filled += chain.length;
-    }
-    const components = withoutRepeats(all.sort());
-    const edges = components.reduce((sum, c) => sum + firstEdge[c + 1] - firstEdge[c], 0);
-    return { graph: { ready, firstEdge, targets }, chains, components, edges };
-  });
+
+  /** The edges of one group, sorted by source, with each component known by its rank. */
+  among(processes: readonly number[], rank: Int32Array, size: number): Pick<Group, "firstEdge" | "targets"> {
+    const firstEdge = new Int32Array(size + 1);
+    for (const p of processes) this.tally(p, rank, firstEdge);
+    accumulate(firstEdge);
+    const targets = new Int32Array(firstEdge[size]);
+    for (const p of processes) this.place(p, rank, firstEdge, targets);
+    return { firstEdge, targets };
+  }
+
+  private add(source: number, target: number): void {
+    if (source === target) return;
+    this.sources[this.size] = source;
+    this.targets[this.size++] = target;
+  }
+
+  private tally(p: number, rank: Int32Array, counts: Int32Array): void {
+    const { first, sources } = this;
+    for (let k = first[p]; k < first[p + 1]; k++) counts[rank[sources[k]]]++;
+  }
+
+  private place(p: number, rank: Int32Array, ends: Int32Array, sorted: Int32Array): void {
+    const { first, sources, targets } = this;
+    for (let k = first[p]; k < first[p + 1]; k++) sorted[--ends[rank[sources[k]]]] = rank[targets[k]];
+  }
+}
+
+/** The components of the chains, by the time that each is ready and then by number. Every chain is in that order. */
+function inTimeOrder(chains: readonly Int32Array[], ready: Float64Array): Int32Array {
+  if (chains.length === 1) return chains[0];
+  const half = chains.length >> 1;
+  return merged(inTimeOrder(chains.slice(0, half), ready), inTimeOrder(chains.slice(half), ready), ready);
+}
+
+function merged(left: Int32Array, right: Int32Array, ready: Float64Array): Int32Array {
+  const both = new Int32Array(left.length + right.length);
+  let size = 0;
+  for (let i = 0, j = 0; i < left.length || j < right.length; size++) {
+    const a = i < left.length ? left[i] : right[j];
+    const b = j < right.length ? right[j] : a;
+    const next = ready[a] < ready[b] || (ready[a] === ready[b] && a < b) ? a : b;
+    both[size] = next;
+    if (next === a && i < left.length) i++;
+    if (next === b && j < right.length) j++;
+  }
+  return both.subarray(0, size);
+}
+
+function renumber(chain: Int32Array, rank: Int32Array): void {
+  for (let i = 0; i < chain.length; i++) chain[i] = rank[chain[i]];
+}
+
+function accumulate(counts: Int32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
 }
 
 /** In place. */
