@@ -39,7 +39,12 @@ const forNode = {
 const [command, plotter, page, form] = await Promise.all([
   build({
     ...forNode,
-    entryPoints: { main: "src/cli/main.ts", worker: "src/batch/worker.ts", grader: "src/grade/worker.ts" },
+    entryPoints: {
+      main: "src/cli/main.ts",
+      worker: "src/batch/worker.ts",
+      grader: "src/grade/worker.ts",
+      counter: "src/io/counter.ts",
+    },
     // These load files of their own: a thread's code, and WebAssembly.
     external: ["piscina", "highs"],
     minifyWhitespace: true,

@@ -3,9 +3,9 @@ import { caveatsOf } from "../trace/evidence.js";
 import { countEvents, SEND, sourceName, type Trace, takenCount } from "../trace/model.js";
 import { indexOf, lineIds } from "../trace/names.js";
 import type { Problem } from "../trace/problems.js";
-import type { Progress } from "../trace/progress.js";
 import { type Bounds, boundsOf, type Window, windowOf } from "../trace/window.js";
-import { type CountOptions, count } from "./count/count.js";
+import { beginCounts, type CountOptions } from "./count/count.js";
+import { alone, type Crew } from "./count/crew.js";
 import type { Count } from "./count/result.js";
 import { rollBack } from "./failure.js";
 import { type Finding, type FindingTotal, findingLimit, runFindingRules } from "./findings/findings.js";
@@ -54,24 +54,31 @@ export interface Analysis {
   readonly undecided: readonly string[];
 }
 
-export async function analyze(trace: Trace, rules: Rules, options: AnalyzeOptions = {}): Promise<Analysis> {
+export async function analyze(
+  trace: Trace,
+  rules: Rules,
+  options: AnalyzeOptions = {},
+  crew: Crew = alone,
+): Promise<Analysis> {
   const maxFindings = findingLimit(options.maxFindings);
   const window = windowOf(trace, options);
   await warnOfEditedRules(rules, options.onWarning);
+  const criteria = decidableCriteria(trace, rules).flat();
+  const finishCounts =
+    options.count === false
+      ? undefined
+      : await beginCounts(trace, rules, criteria, { ...options, containing: [] }, crew);
   options.onProgress?.("deciding pairs");
   const pairs = await countPairs(trace, rules, boundsOf(trace, window));
-  const lines: Record<string, Count> = {};
-  for (const criterion of options.count === false ? [] : Object.keys(pairs)) {
-    const onProgress: Progress = (task, share) => options.onProgress?.(`${criterion} lines: ${task}`, share);
-    onProgress("preparing");
-    lines[criterion] = await count(trace, rules, { ...options, criterion, containing: [], onProgress });
-  }
   options.onProgress?.("finding useless checkpoints");
   const seen = observe(trace, window);
   const { z, metrics } = seen;
   const { processes, mpi } = trace.run;
   let useless: string[] | undefined;
   const { findings, findingTotals } = await runFindingRules(seen, rules.findings, maxFindings);
+  const counts = await finishCounts?.(
+    (criterion) => (task, share) => options.onProgress?.(`${criterion} lines: ${task}`, share),
+  );
   return {
     format: 1,
     processes,
@@ -83,7 +90,7 @@ export async function analyze(trace: Trace, rules: Rules, options: AnalyzeOption
     checkpointSource: sourceName(trace),
     window,
     pairs,
-    ...(options.count !== false && { lines }),
+    ...(counts && { lines: Object.fromEntries(criteria.map((criterion, i) => [criterion, counts[i]])) }),
     // A large domino has millions, which a reader of the summary never needs as strings.
     get useless(): string[] {
       useless ??= uselessIds(trace, z);
@@ -107,13 +114,17 @@ export async function analyze(trace: Trace, rules: Rules, options: AnalyzeOption
   };
 }
 
-/** The built-in criteria share one pass over the pairs; each of a user's has its own. */
-export async function countPairs(trace: Trace, rules: Rules, bounds: Bounds): Promise<Record<string, number>> {
+/** In sets that share one pass over the pairs: the built-in criteria, and then each of a user's alone. */
+function decidableCriteria(trace: Trace, rules: Rules): string[][] {
   const own = rules.pairs.map((rule) => rule.criterion).filter((criterion) => !isStandard(criterion));
+  return [STANDARD_CRITERIA, ...[...new Set(own)].map((criterion) => [criterion])]
+    .map((criteria) => criteria.filter((criterion) => whyUndecidable(trace, rules, criterion) === undefined))
+    .filter((criteria) => criteria.length > 0);
+}
+
+export async function countPairs(trace: Trace, rules: Rules, bounds: Bounds): Promise<Record<string, number>> {
   const counts: Record<string, number> = {};
-  for (const group of [STANDARD_CRITERIA, ...own.map((criterion) => [criterion])]) {
-    const criteria = group.filter((criterion) => whyUndecidable(trace, rules, criterion) === undefined);
-    if (criteria.length === 0) continue;
+  for (const criteria of decidableCriteria(trace, rules)) {
     const verdicts = await PairVerdicts.decide(trace, bounds, rules, criteria);
     for (const criterion of criteria) counts[criterion] = verdicts.count(criterion);
   }

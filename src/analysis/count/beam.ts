@@ -7,6 +7,16 @@ export interface Scaled {
   readonly exponent: number;
 }
 
+/** A poset as the beam reads it, with one stage for each process. */
+export interface Stages {
+  /** Per stage, its highest level. */
+  readonly tops: Int32Array;
+  /** Per stage and level: the floor and the cap that the level sets on each later stage. */
+  readonly effects: readonly Int32Array[];
+  /** By the slack of a range, the logarithm of what it is worth. */
+  readonly worth: Int32Array;
+}
+
 /** Logarithms are whole multiples of 1/UNIT, so that no last digit of a library function can change a sample. */
 const UNIT = 256;
 const FRACTIONAL_POWERS = Float32Array.from({ length: UNIT }, (_, i) => 2 ** (-i / UNIT));
@@ -14,114 +24,183 @@ const HALVINGS = new Float64Array(200).fill(1);
 for (let i = 1; i < HALVINGS.length; i++) HALVINGS[i] = HALVINGS[i - 1] / 2;
 
 /**
- * A partial line's worth is guessed as the product of its ranges to this power. Higher powers look better on
- * some runs, but on others every sample loses the same region and they agree on a value that is far too low.
+ * A partial line's worth is guessed from the product of its ranges. That is too much while they still limit each
+ * other, and with too bold a guess every sample loses the same region, so that they agree on a value far too low.
+ * So no range counts for more than `WIDEST` levels, and the product's power rises from `FIRST_POWER` to 1.
  */
-const CAUTION = 0.25;
+const WIDEST = 16;
+const FIRST_POWER = 0.4;
+
+/** The longest chains go first, as they narrow the others most. */
+export function stagesOf(poset: Poset): Stages {
+  const { chains } = poset;
+  const order = [...chains.keys()].sort((p, q) => chains[q].length - chains[p].length);
+  const tops = Int32Array.from(order, (p) => chains[p].length);
+  return {
+    tops,
+    effects: order.map((p, stage) => effectsOf(poset, p, order.slice(stage + 1))),
+    worth: Int32Array.from({ length: tops[0] + 1 }, (_, slack) =>
+      Math.round(UNIT * Math.log2((slack + 1) / (1 + slack / WIDEST))),
+    ),
+  };
+}
 
 /**
- * Estimates a poset's lines without bias. It fixes one process at a time, and holds a beam of weighted partial
+ * One unbiased sample of a poset's count. It fixes one process at a time, and keeps up to `size` weighted partial
  * lines, each with the range of levels left to every other process. Any level in a range extends to a line.
  */
 export class Beam {
   steps = 0;
-  private readonly width: number;
-  /** Per stage and level: the floors and then the caps that the level sets on the later stages. */
-  private readonly effects: Int32Array[];
-  private readonly tops: Int32Array;
-  private readonly promise: Int32Array;
+  /** Per partial line, the lowest and the highest level of each stage that is left. */
+  private ranges: Int32Array;
+  private spare: Int32Array;
+  private weights = Float64Array.of(1);
+  /** Scratch: where the ranges stand that some level of the next process narrows. */
+  private readonly narrowed: Int32Array;
 
-  constructor(poset: Poset) {
-    this.width = poset.width;
-    this.tops = Int32Array.from(poset.chains, (chain) => chain.length);
-    this.effects = poset.chains.map((_, p) => effectsOf(poset, p));
-    this.promise = Int32Array.from({ length: Math.max(...this.tops) + 1 }, (_, slack) =>
-      Math.round(CAUTION * UNIT * Math.log2(slack + 1)),
-    );
+  constructor(
+    private readonly stages: Stages,
+    private readonly size: number,
+  ) {
+    const { tops } = stages;
+    this.ranges = new Int32Array(2 * tops.length * size);
+    this.spare = new Int32Array(this.ranges.length);
+    this.narrowed = new Int32Array(tops.length);
+    for (const [stage, top] of tops.entries()) this.ranges[2 * stage + 1] = top;
   }
 
-  sample(size: number, random: Random): Scaled {
-    const { width, tops } = this;
-    let ranges = new Int32Array(2 * width * size);
-    let spare = new Int32Array(ranges.length);
-    ranges.set(tops, width);
-    let weights = Float64Array.of(1);
+  sample(random: Random, onStage?: () => void): Scaled {
+    const width = this.stages.tops.length;
     let exponent = 0;
-    for (let stage = 0; stage < width; stage++) {
+    for (const [stage, effects] of this.stages.effects.entries()) {
+      onStage?.();
       const rest = width - stage - 1;
-      const scores = this.score(stage, ranges, weights);
-      const threshold = thresholdFor(scores, size);
-      const kept = new Float64Array(size);
-      const effects = this.effects[stage];
-      let [count, candidate, total] = [0, 0, 0];
-      let luck = random() * threshold;
-      for (let i = 0; i < weights.length; i++) {
-        const lows = i * 2 * (rest + 1);
-        const highs = lows + rest + 1;
-        for (let level = ranges[lows]; level <= ranges[highs]; level++) {
-          // Heavy candidates all stay. Light ones are sampled evenly, and weighted up for those that go.
-          const score = scores[candidate++];
-          if (score < threshold) {
-            luck -= score;
-            if (luck >= 0) continue;
-            luck += threshold;
-          }
-          if (count === size) continue;
-          const [row, effect] = [count * 2 * rest, level * 2 * rest];
-          for (let q = 0; q < rest; q++) {
-            spare[row + q] = Math.max(ranges[lows + 1 + q], effects[effect + q]);
-            spare[row + rest + q] = Math.min(ranges[highs + 1 + q], effects[effect + rest + q]);
-          }
-          kept[count] = weights[i] * Math.max(1, threshold / score);
-          total += kept[count++];
-        }
-      }
-      this.steps += count * rest;
-      let scale = 1;
-      for (; total * scale >= 2; scale /= 2) exponent++;
-      for (; total * scale < 1; scale *= 2) exponent--;
-      weights = kept.subarray(0, count).map((weight) => weight * scale);
-      [ranges, spare] = [spare, ranges];
+      const logs = new Int32Array(this.candidates(rest));
+      this.guess(effects, rest, logs);
+      const scores = this.score(rest, logs, FIRST_POWER + ((1 - FIRST_POWER) * stage) / Math.max(1, width - 1));
+      const threshold = thresholdFor(scores, this.size);
+      const kept = new Float64Array(this.size);
+      this.weights = kept.subarray(0, this.keep(effects, rest, scores, threshold, random() * threshold, kept));
+      this.steps += logs.length * (rest + 12) + this.weights.length * rest;
+      exponent += normalize(this.weights);
+      [this.ranges, this.spare] = [this.spare, this.ranges];
     }
-    return { mantissa: weights.reduce((sum, weight) => sum + weight, 0), exponent };
+    return { mantissa: sumOf(this.weights), exponent };
   }
 
-  /** For each partial line and each level of the next process: its weight, times a guess at its worth. */
-  private score(stage: number, ranges: Int32Array, weights: Float64Array): Float64Array {
-    const { promise } = this;
-    const rest = this.width - stage - 1;
-    const effects = this.effects[stage];
-    let candidates = 0;
-    for (let i = 0; i < weights.length; i++)
-      candidates += ranges[(2 * i + 1) * (rest + 1)] - ranges[2 * i * (rest + 1)] + 1;
-    this.steps += candidates * (rest + 12);
-    const logs = new Int32Array(candidates);
-    const scores = new Float64Array(candidates);
-    let [candidate, highest] = [0, 0];
-    for (let i = 0; i < weights.length; i++) {
-      const lows = i * 2 * (rest + 1);
-      const highs = lows + rest + 1;
-      for (let level = ranges[lows]; level <= ranges[highs]; level++) {
-        const effect = level * 2 * rest;
-        let log = 0;
-        for (let q = 0; q < rest; q++) {
-          log +=
-            promise[
-              Math.min(ranges[highs + 1 + q], effects[effect + rest + q]) -
-                Math.max(ranges[lows + 1 + q], effects[effect + q])
-            ];
+  /** A candidate is a partial line with a level for the next process. */
+  private candidates(rest: number): number {
+    const { ranges, weights } = this;
+    let count = 0;
+    for (let i = 0, at = 0; i < weights.length; i++, at += 2 * rest + 2) count += ranges[at + 1] - ranges[at] + 1;
+    return count;
+  }
+
+  /** Writes the logarithm of each candidate's product of ranges. */
+  private guess(effects: Int32Array, rest: number, logs: Int32Array): void {
+    const { ranges, weights, narrowed } = this;
+    const { worth } = this.stages;
+    const span = 2 * rest;
+    for (let i = 0, candidate = 0; i < weights.length; i++) {
+      const row = i * (span + 2) + 2;
+      const first = ranges[row - 2];
+      const last = ranges[row - 1];
+      // Floors and caps rise with the level, so a range that neither end narrows is the same for every level.
+      let common = 0;
+      let count = 0;
+      for (let q = 0; q < span; q += 2) {
+        const low = ranges[row + q];
+        const high = ranges[row + q + 1];
+        // Without a branch, which would be guessed wrong too often.
+        const narrows = ((low - effects[last * span + q]) | (effects[first * span + q + 1] - high)) >> 31;
+        narrowed[count] = q;
+        count -= narrows;
+        common += worth[high - low] & ~narrows;
+      }
+      for (let level = first; level <= last; level++) {
+        let log = common;
+        for (let k = 0; k < count; k++) {
+          const own = row + narrowed[k];
+          const set = level * span + narrowed[k];
+          log += worth[lesser(ranges[own + 1], effects[set + 1]) - greater(ranges[own], effects[set])];
         }
-        highest = Math.max(highest, log);
-        logs[candidate] = log;
-        scores[candidate++] = weights[i];
+        logs[candidate++] = log;
       }
     }
-    for (let k = 0; k < candidates; k++) {
-      const drop = highest - logs[k];
-      scores[k] *= FRACTIONAL_POWERS[drop % UNIT] * HALVINGS[Math.min(HALVINGS.length - 1, Math.floor(drop / UNIT))];
+  }
+
+  /** Per candidate: its weight, times the guess at its worth. */
+  private score(rest: number, logs: Int32Array, power: number): Float64Array {
+    const { ranges, weights } = this;
+    const highest = highestOf(logs);
+    const scores = new Float64Array(logs.length);
+    for (let i = 0, at = 0, k = 0; i < weights.length; i++, at += 2 * rest + 2) {
+      for (const end = k + ranges[at + 1] - ranges[at]; k <= end; k++) {
+        const drop = (power * (highest - logs[k])) | 0;
+        const halvings = Math.min(HALVINGS.length - 1, (drop / UNIT) | 0);
+        scores[k] = weights[i] * FRACTIONAL_POWERS[drop % UNIT] * HALVINGS[halvings];
+      }
     }
     return scores;
   }
+
+  /** Heavy candidates all stay. Light ones are sampled evenly, and weighted up for those that go. Returns how many stay. */
+  private keep(
+    effects: Int32Array,
+    rest: number,
+    scores: Float64Array,
+    threshold: number,
+    offset: number,
+    kept: Float64Array,
+  ): number {
+    const { ranges, spare, weights } = this;
+    const span = 2 * rest;
+    let count = 0;
+    for (let i = 0, candidate = 0, luck = offset; i < weights.length; i++) {
+      const row = i * (span + 2) + 2;
+      for (let level = ranges[row - 2]; level <= ranges[row - 1]; level++) {
+        const score = scores[candidate++];
+        if (score < threshold) {
+          luck -= score;
+          if (luck >= 0) continue;
+          luck += threshold;
+        }
+        if (count === kept.length) continue;
+        for (let q = 0, to = count * span, set = level * span; q < span; q += 2) {
+          spare[to + q] = greater(ranges[row + q], effects[set + q]);
+          spare[to + q + 1] = lesser(ranges[row + q + 1], effects[set + q + 1]);
+        }
+        kept[count++] = weights[i] * Math.max(1, threshold / score);
+      }
+    }
+    return count;
+  }
+}
+
+// `Math.max` and `Math.min` compile to branches, which levels defeat.
+const greater = (a: number, b: number): number => (a - ((a - b) & ((a - b) >> 31))) | 0;
+const lesser = (a: number, b: number): number => (b + ((a - b) & ((a - b) >> 31))) | 0;
+
+function highestOf(logs: Int32Array): number {
+  let highest = 0;
+  for (let k = 0; k < logs.length; k++) highest = Math.max(highest, logs[k]);
+  return highest;
+}
+
+function sumOf(weights: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++) sum += weights[i];
+  return sum;
+}
+
+/** Scales the weights to a sum from 1 to 2, and returns the power of two that was taken out. */
+function normalize(weights: Float64Array): number {
+  const total = sumOf(weights);
+  let [scale, exponent] = [1, 0];
+  for (; total * scale >= 2; scale /= 2) exponent++;
+  for (; total * scale < 1; scale *= 2) exponent--;
+  for (let i = 0; i < weights.length; i++) weights[i] *= scale;
+  return exponent;
 }
 
 /** The score at which keeping each candidate with chance `min(1, score / threshold)` keeps just under `size`. */
@@ -129,7 +208,8 @@ function thresholdFor(scores: Float64Array, size: number): number {
   if (scores.length <= size) return 0;
   let threshold = Number.POSITIVE_INFINITY;
   for (let before = -1; ; ) {
-    let [heavy, light] = [0, 0];
+    let heavy = 0;
+    let light = 0;
     for (let k = 0; k < scores.length; k++) {
       if (scores[k] >= threshold) heavy++;
       else light += scores[k];
@@ -140,13 +220,14 @@ function thresholdFor(scores: Float64Array, size: number): number {
   }
 }
 
-function effectsOf({ width, chains, floor, cap }: Poset, p: number): Int32Array {
-  const others = [...chains.keys()].slice(p + 1);
+function effectsOf({ width, chains, floor, cap }: Poset, p: number, later: readonly number[]): Int32Array {
   const chain = chains[p];
-  const effects = new Int32Array((chain.length + 1) * 2 * others.length);
+  const effects = new Int32Array((chain.length + 1) * 2 * later.length);
   for (let level = 0, at = 0; level <= chain.length; level++) {
-    for (const q of others) effects[at++] = level === 0 ? 0 : floor[chain[level - 1] * width + q];
-    for (const q of others) effects[at++] = level === chain.length ? chains[q].length : cap[chain[level] * width + q];
+    for (const q of later) {
+      effects[at++] = level === 0 ? 0 : floor[chain[level - 1] * width + q];
+      effects[at++] = level === chain.length ? chains[q].length : cap[chain[level] * width + q];
+    }
   }
   return effects;
 }

@@ -4,15 +4,14 @@ import { InputError } from "../../trace/problems.js";
 import type { Progress } from "../../trace/progress.js";
 import { requireSeed } from "../../trace/random.js";
 import { emptyProcess } from "../../trace/window.js";
+import { skeletonOf } from "../graph/components.js";
 import { extremeLines } from "../graph/propagation.js";
 import { type LineOptions, type LineQuery, lineQuery, verdictsFor } from "../lines/query.js";
 import { LineSearch } from "../lines/search.js";
-import { provenRange } from "./bounds.js";
-import { estimate } from "./estimate.js";
-import { type Group, groupsBetween } from "./groups.js";
-import { type Poset, posetCost, posetOf } from "./poset.js";
+import { alone, type Crew } from "./crew.js";
+import { estimateFrom, sampleJobs } from "./estimate.js";
 import { boundedCount, type Count, exactCount } from "./result.js";
-import { sweep } from "./sweep.js";
+import type { Tally, TallyJob } from "./tally.js";
 
 export interface CountOptions extends LineOptions {
   /** Millions of steps that an exact count may spend. An estimate gets half as many again. */
@@ -25,55 +24,83 @@ export interface CountOptions extends LineOptions {
 }
 
 export const DEFAULT_BUDGET = 200;
-const ESTIMATE_SHARE = 1.5;
 
 /** What judging one pair costs a search, in steps. */
 const PAIR_STEPS = 50;
 
-export async function count(trace: Trace, rules: Rules, options: CountOptions = {}): Promise<Count> {
-  const { budget = DEFAULT_BUDGET } = options;
+/** With this many checkpoints, even an easy count takes a while. */
+const MANY_CHECKPOINTS = 50_000;
+
+export async function count(
+  trace: Trace,
+  rules: Rules,
+  options: CountOptions = {},
+  crew: Crew = alone,
+): Promise<Count> {
+  const finish = await beginCounts(trace, rules, [options.criterion ?? "consistent"], options, crew);
+  const [result] = await finish(() => options.onProgress);
+  return result;
+}
+
+/**
+ * Offers the counts to the crew, so that the caller can do other work before it finishes them. Each is exact if the
+ * budget allows; otherwise an estimate, if one can be trusted; otherwise proven bounds.
+ */
+export async function beginCounts(
+  trace: Trace,
+  rules: Rules,
+  criteria: readonly string[],
+  options: CountOptions,
+  crew: Crew,
+): Promise<(progressOf: (criterion: string) => Progress | undefined) => Promise<Count[]>> {
+  const { budget = DEFAULT_BUDGET, seed = 1 } = options;
   if (!(budget > 0)) throw new InputError(`the budget must be above 0, not ${budget}`);
-  requireSeed(options.seed ?? 1);
-  const query = await lineQuery(trace, rules, options);
-  const result = await countLines(query, budget, options);
-  if (trace.run.messages === "logged" || query.rule.sameAs === "consistent" || (result.exact && result.value === "0"))
-    return result;
-  // A message that the clocks hide can only rule lines out.
-  return { exact: false, method: "bounds", value: "0", low: "0", high: result.exact ? result.value : result.high };
-}
-
-async function countLines(query: LineQuery, budget: number, options: CountOptions): Promise<Count> {
-  const { trace, rule, bounds } = query;
-  if (emptyProcess(bounds) !== undefined) return exactCount(0n);
-  if (rule.sameAs === undefined) return countBySearch(query, (budget * 1e6) / PAIR_STEPS);
-  const extremes = extremeLines(trace, rule.sameAs, bounds);
-  return "low" in extremes
-    ? countGroups(groupsBetween(trace, rule.sameAs, extremes), budget * 1e6, options)
-    : exactCount(0n);
-}
-
-/** Exact if the budget allows; otherwise an estimate, if one can be trusted; otherwise proven bounds. */
-function countGroups(groups: Group[], steps: number, { seed = 1, estimate: forced, onProgress }: CountOptions): Count {
-  const [tables, sweeps] = [{ steps }, { steps }];
-  const open: { group: Group; poset: Poset | undefined }[] = [];
-  let exact = 1n;
-  for (const group of groups.sort((a, b) => posetCost(a) - posetCost(b))) {
-    tables.steps -= posetCost(group);
-    const poset = tables.steps >= 0 ? posetOf(group) : undefined;
-    const lines = poset && !forced ? sweep(poset, sweeps, onProgress) : undefined;
-    if (lines === undefined) open.push({ group, poset });
-    else exact *= lines;
+  requireSeed(seed);
+  const steps = budget * 1e6;
+  const queries: LineQuery[] = [];
+  const jobs: TallyJob[] = [];
+  const owners: LineQuery[] = [];
+  for (const criterion of criteria) {
+    const query = await lineQuery(trace, rules, { ...options, criterion });
+    const { sameAs } = query.rule;
+    queries.push(query);
+    if (sameAs === undefined || emptyProcess(query.bounds) !== undefined) continue;
+    const extremes = extremeLines(trace, sameAs, query.bounds);
+    if (!("low" in extremes)) continue;
+    const exactly = !options.estimate;
+    jobs.push({ kind: "tally", trace: skeletonOf(trace), criterion: sameAs, extremes, steps, seed, exactly });
+    owners.push(query);
   }
-  if (open.length === 0) return exactCount(exact);
-  const posets = open.flatMap(({ poset }) => poset ?? []);
-  const estimated =
-    posets.length === open.length ? estimate(posets, exact, ESTIMATE_SHARE * steps, seed, onProgress) : undefined;
-  if (estimated) return estimated;
-  const ranges = open.map(({ group }) => provenRange(group));
-  return boundedCount(
-    ranges.reduce((all, { low }) => all * low, exact),
-    ranges.reduce((all, { high }) => all * high, exact),
-  );
+  const finish = crew(jobs, trace.checkpoints.position.length >= MANY_CHECKPOINTS);
+  return async (progressOf) => {
+    const tallies = await finish((job) => progressOf(owners[jobs.indexOf(job)].rule.criterion));
+    const counts: Count[] = [];
+    for (const query of queries) {
+      const tally: Tally | undefined = tallies[owners.indexOf(query)];
+      const result = tally
+        ? await bestOf(tally, crew, progressOf(query.rule.criterion))
+        : await countWithoutGraph(query, steps);
+      counts.push(allowingForHiddenMessages(query, result));
+    }
+    return counts;
+  };
+}
+
+async function bestOf({ proven, sampling }: Tally, crew: Crew, progress: Progress | undefined): Promise<Count> {
+  return (sampling && estimateFrom(sampling, await crew(sampleJobs(sampling), false)(() => progress))) ?? proven;
+}
+
+/** A query with a graph has no job only if it has no line. */
+async function countWithoutGraph(query: LineQuery, steps: number): Promise<Count> {
+  const searchable = query.rule.sameAs === undefined && emptyProcess(query.bounds) === undefined;
+  return searchable ? countBySearch(query, steps / PAIR_STEPS) : exactCount(0n);
+}
+
+/** A message that the clocks hide can only rule lines out. */
+function allowingForHiddenMessages({ trace, rule }: LineQuery, result: Count): Count {
+  if (trace.run.messages === "logged" || rule.sameAs === "consistent" || (result.exact && result.value === "0"))
+    return result;
+  return { exact: false, method: "bounds", value: "0", low: "0", high: result.exact ? result.value : result.high };
 }
 
 /** Rules with no graph have no sweep, so their lines can only be searched for. */

@@ -1,6 +1,6 @@
 import type { Progress } from "../../trace/progress.js";
-import { randomStream } from "../../trace/random.js";
-import { Beam, type Scaled } from "./beam.js";
+import { type Random, randomStream } from "../../trace/random.js";
+import { Beam, type Scaled, type Stages, stagesOf } from "./beam.js";
 import type { Poset } from "./poset.js";
 import { type Count, estimatedCount } from "./result.js";
 
@@ -13,26 +13,57 @@ const MOST_CELLS = 2 ** 23;
 /** Past this relative standard error a few lucky samples carry the mean, and their spread proves nothing. */
 const MOST_ERROR = 0.2;
 
-/** The product of `factor` and the posets' counts, or undefined if the budget gives no estimate worth trusting. */
-export function estimate(
+/** The count is `factor` times that of each poset, which is sampled by a beam of its `size`. */
+export interface Sampling {
+  readonly beams: readonly { readonly stages: Stages; readonly size: number }[];
+  readonly factor: bigint;
+  readonly seed: number;
+}
+
+export interface SampleJob {
+  readonly kind: "sample";
+  readonly sampling: Sampling;
+  readonly number: number;
+}
+
+/** Every sample has its own stream, and a trial has the one after them. */
+const streamOf = (seed: number, poset: number, sample: number): Random =>
+  randomStream(seed, poset * (SAMPLES + 1) + sample);
+
+/** Sizes the beams by a trial of the narrowest. Undefined if even that is past the budget. */
+export function samplingOf(
   posets: readonly Poset[],
   factor: bigint,
   steps: number,
   seed: number,
-  progress?: Progress,
-): Count | undefined {
-  let [mantissa, exponent, variance] = [1, 0, 0];
+): Sampling | undefined {
+  const beams = [];
   for (const [i, poset] of posets.entries()) {
-    const random = randomStream(seed, i);
-    const beam = new Beam(poset);
-    beam.sample(NARROWEST_BEAM, random);
-    const affordable = (NARROWEST_BEAM * steps) / (posets.length * SAMPLES * beam.steps);
+    const stages = stagesOf(poset);
+    const trial = new Beam(stages, NARROWEST_BEAM);
+    trial.sample(streamOf(seed, i, SAMPLES));
+    const affordable = (NARROWEST_BEAM * steps) / (posets.length * SAMPLES * trial.steps);
     if (affordable < NARROWEST_BEAM) return undefined;
-    const size = Math.floor(Math.min(affordable, MOST_CELLS / poset.width, 100_000));
-    const samples = Array.from({ length: SAMPLES }, (_, k) => {
-      progress?.("estimating", (i + k / SAMPLES) / posets.length);
-      return beam.sample(size, random);
-    });
+    beams.push({ stages, size: Math.floor(Math.min(affordable, MOST_CELLS / poset.width, 100_000)) });
+  }
+  return { beams, factor, seed };
+}
+
+export function sampleJobs(sampling: Sampling): SampleJob[] {
+  return Array.from({ length: SAMPLES }, (_, number) => ({ kind: "sample", sampling, number }));
+}
+
+/** One sample of each poset. */
+export function drawSample({ sampling: { beams, seed }, number }: SampleJob, progress?: Progress): Scaled[] {
+  const onStage = (): void => progress?.("estimating", number / SAMPLES);
+  return beams.map(({ stages, size }, i) => new Beam(stages, size).sample(streamOf(seed, i, number), onStage));
+}
+
+/** Undefined if the samples give no estimate worth trusting. */
+export function estimateFrom({ beams, factor }: Sampling, drawn: readonly Scaled[][]): Count | undefined {
+  let [mantissa, exponent, variance] = [1, 0, 0];
+  for (const i of beams.keys()) {
+    const samples = drawn.map((each) => each[i]);
     const top = Math.max(...samples.map((sample) => sample.exponent));
     const values = samples.map((sample) => sample.mantissa / Number(1n << BigInt(top - sample.exponent)));
     const mean = values.reduce((sum, value) => sum + value) / SAMPLES;

@@ -1,6 +1,5 @@
-import type { Trace } from "../../trace/model.js";
 import type { Bounds } from "../../trace/window.js";
-import { componentsOf } from "../graph/components.js";
+import { componentsOf, type Skeleton } from "../graph/components.js";
 import { EDGES, type StandardCriterion } from "../graph/edges.js";
 
 /**
@@ -16,7 +15,7 @@ export interface Group {
   readonly targets: Int32Array;
 }
 
-export function groupsBetween(trace: Trace, criterion: StandardCriterion, extremes: Bounds): Group[] {
+export function groupsBetween(trace: Skeleton, criterion: StandardCriterion, extremes: Bounds): Group[] {
   const { low, high } = extremes;
   const { count, of, ready } = componentsOf(trace, criterion, extremes);
   const edges = new Edges(trace, EDGES[criterion], of);
@@ -45,7 +44,7 @@ class Edges {
   private readonly leader: Int32Array;
 
   constructor(
-    private readonly trace: Trace,
+    private readonly trace: Skeleton,
     private readonly kinds: number,
     private readonly componentOf: Int32Array,
   ) {

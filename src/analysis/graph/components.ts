@@ -1,6 +1,19 @@
-import type { Trace } from "../../trace/model.js";
+import type { Checkpoints, Run, Trace } from "../../trace/model.js";
 import type { Bounds } from "../../trace/window.js";
 import { EDGES, type StandardCriterion } from "./edges.js";
+
+/** All of a trace that its implication graphs depend on. */
+export interface Skeleton {
+  readonly run: Pick<Run, "firstEvent" | "kind" | "peer" | "partner">;
+  readonly checkpoints: Pick<Checkpoints, "position" | "time">;
+  readonly recordedBy: Int32Array;
+}
+
+export function skeletonOf({ run, checkpoints, recordedBy }: Trace): Skeleton {
+  const { firstEvent, kind, peer, partner } = run;
+  const { position, time } = checkpoints;
+  return { run: { firstEvent, kind, peer, partner }, checkpoints: { position, time }, recordedBy };
+}
 
 /** The strongly connected components of an implication graph. Each implies only those with lower numbers. */
 export interface Components {
@@ -15,7 +28,7 @@ export interface Components {
  * Covers the checkpoints after the line `low` up to the line `high`, both of which must meet the criterion.
  * Gabow's path-based search, in linear time and without recursion.
  */
-export function componentsOf(trace: Trace, criterion: StandardCriterion, { low, high }: Bounds): Components {
+export function componentsOf(trace: Skeleton, criterion: StandardCriterion, { low, high }: Bounds): Components {
   const { kind, partner } = trace.run;
   const { position, time } = trace.checkpoints;
   const { recordedBy } = trace;

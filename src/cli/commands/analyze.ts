@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import { type AnalyzeOptions, analyze } from "../../analysis/analyze.js";
+import { threadCrew } from "../../io/crew.js";
 import { displayName } from "../../io/files.js";
 import { analysisText } from "../../report/text/analysis.js";
 import { option, traceCommand, whole } from "../options.js";
@@ -35,12 +36,17 @@ export function analyzeCommand(program: Command): void {
   }).action(async (paths: string[], flags: PictureFlags & AnalyzeOptions) => {
     const { trace, rules } = await loadForPictures(paths, flags);
     const onScreen = !flags.json && flags.html === undefined;
-    const analysis = await analyze(trace, rules, {
-      ...flags,
-      maxFindings: flags.maxFindings ?? (onScreen ? FINDINGS_ON_SCREEN : undefined),
-      onWarning: warn,
-      onProgress: progress,
-    });
+    const analysis = await analyze(
+      trace,
+      rules,
+      {
+        ...flags,
+        maxFindings: flags.maxFindings ?? (onScreen ? FINDINGS_ON_SCREEN : undefined),
+        onWarning: warn,
+        onProgress: progress,
+      },
+      threadCrew(),
+    );
     await writeFigure(flags, ({ recoveryFigure }) => recoveryFigure(trace, undefined, flags));
     await writePage(flags, trace, rules, analysis, basename(displayName(paths[0])));
     await printResult(flags.json, analysis, (style) =>

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { type CountOptions, count, DEFAULT_BUDGET } from "../../analysis/count/count.js";
+import { threadCrew } from "../../io/crew.js";
 import { countPhrase } from "../../report/phrases.js";
 import { sourceName } from "../../trace/model.js";
 import { type InputFlags, loadInput, option, tellSource, traceCommand, whole } from "../options.js";
@@ -23,7 +24,7 @@ export function countCommand(program: Command): void {
   }).action(async (paths: string[], flags: InputFlags & CountOptions) => {
     const { trace, rules } = await loadInput(paths, flags);
     tellSource(trace);
-    const result = await count(trace, rules, { ...flags, onProgress: progress });
+    const result = await count(trace, rules, { ...flags, onProgress: progress }, threadCrew());
     await printResult(
       flags.json,
       { format: 1, ...result, checkpointSource: sourceName(trace) },

@@ -1,0 +1,20 @@
+import type { Progress } from "../../trace/progress.js";
+import type { Scaled } from "./beam.js";
+import { drawSample, type SampleJob } from "./estimate.js";
+import { type Tally, type TallyJob, tally } from "./tally.js";
+
+/** A piece of a count. It is plain data and decides its result alone, so it does not matter which thread does it. */
+export type Job = TallyJob | SampleJob;
+export type ResultOf<J extends Job> = J extends TallyJob ? Tally : Scaled[];
+
+export function runJob<J extends Job>(job: J, progress?: Progress): ResultOf<J> {
+  return (job.kind === "tally" ? tally(job, progress) : drawSample(job, progress)) as ResultOf<J>;
+}
+
+/** Does the jobs that nobody has begun, telling of their progress, and gives every job's result in order. */
+export type Finish<J extends Job> = (progressOf: (job: J) => Progress | undefined) => Promise<ResultOf<J>[]>;
+
+/** Whoever does the jobs. It may begin as soon as it is offered them. `long` says that they are sure to take a while. */
+export type Crew = <J extends Job>(jobs: readonly J[], long: boolean) => Finish<J>;
+
+export const alone: Crew = (jobs) => async (progressOf) => jobs.map((job) => runJob(job, progressOf(job)));
