@@ -10,6 +10,7 @@ import { Standing } from "../../src/analysis/advice/standing.ts";
 import { advise, analyze, audit, convert, generate, parseTrace, readTrace, simulate } from "../../src/index.ts";
 import { adviceText } from "../../src/report/text/advice.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong, SEARCH, seeded } from "../support/depth.js";
 import { jobOf, jobs, part, worldOf } from "../support/jobs.js";
 import * as oracle from "../support/oracle.js";
 import { forAll, traceOf, worlds } from "../support/worlds.js";
@@ -97,9 +98,9 @@ async function byProgramAlone(trace) {
 }
 
 describe("against a brute force over all positions", () => {
-  test.each([false, true])("tangled runs, with joined events: %s", async (joining) => {
+  test.each([false, true])("tangled runs, with joined events: %s", LONG, async (joining) => {
     const seen = { several: 0, incurable: 0, open: 0 };
-    for (const seed of range(Number(process.env.FC_RUNS ?? 120))) {
+    for (const seed of range(seeded(120).numRuns)) {
       const { world, trace } = tangled(seed, joining);
       if (oracle.useless(world).length < 2) continue;
       const truth = bruteForce(world);
@@ -134,7 +135,7 @@ describe("against a brute force over all positions", () => {
     }
   }
 
-  test("runs with lost, control and self-addressed messages, under every scheme", () =>
+  test("runs with lost, control and self-addressed messages, under every scheme", SEARCH, () =>
     forAll(
       [worlds.filter(({ events, checkpoints }) => events.flat().length + checkpoints.flat().length <= 24)],
       async (world) => {
@@ -145,7 +146,8 @@ describe("against a brute force over all positions", () => {
         expect(advice.before.meanLostTime).toBeCloseTo(oracle.metrics(world, whole).meanLostTime, 9);
       },
       120,
-    ));
+    ),
+  );
 });
 
 describe("in an MPI job", () => {
@@ -177,7 +179,7 @@ describe("in an MPI job", () => {
     expect(text(advice)).toMatch(/rank0 +after MPI_Barrier .*call 1.* and before MPI_Barrier .*call 2/);
   });
 
-  test("no place is inside a call, and only the incurable stay useless in the written trace", () =>
+  test("no place is inside a call, and only the incurable stay useless in the written trace", SEARCH, () =>
     forAll(
       [jobs],
       async ({ programs }) => {
@@ -189,13 +191,14 @@ describe("in an MPI job", () => {
         expect((await analyze(again, { count: false })).useless.length).toBe(advice.incurable.length);
       },
       100,
-    ));
+    ),
+  );
 });
 
 describe("budgets", () => {
   const read = (name) => readTrace(join(ROOT, "test/fixtures/cases/advice", name));
 
-  test.each([
+  mostlyLong(1, [
     ["4x8.trace", 5],
     ["8x30.trace", 29],
   ])("%s needs %i, which every budget brackets", async (name, least) => {
@@ -216,7 +219,7 @@ describe("budgets", () => {
     }
   });
 
-  test("the same budget gives the same answer, and the clock says when it ends a search", async () => {
+  test("the same budget gives the same answer, and the clock says when it ends a search", LONG, async () => {
     const trace = parseTrace(generate({ processes: 30, messages: 20, scheme: "random:200" }));
     const first = await advise(trace, { seconds: 0.02 });
     expect(first.stoppedBy).toBe("work");
@@ -279,7 +282,7 @@ describe("the command", () => {
   });
 
   const CONTROL = `{"process":"server","type":"send","peer":"client","message":"ping","control":true,"time":15}\n`;
-  test.each([
+  mostlyLong(1, [
     ["cured.trace", DOMINO, /^client:/],
     ["cured.CSV", DOMINO, /^process,|^type,/],
     ["cured.log", DOMINO, /^\{/],

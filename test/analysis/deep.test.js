@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { analyze, check, count, lines, parseTrace, recover } from "../../src/index.ts";
+import { LONG } from "../support/depth.js";
 import { range } from "../support/oracle.js";
 
 const ROUNDS = 25_000;
@@ -26,7 +27,7 @@ test("a domino of 100,000 events needs no deep stack", async () => {
   expect((await check(trace, [`a:${2 * ROUNDS - 1}`])).witness.kind).toBe("z-cycle");
 });
 
-test("a chain of 100,000 events with a line after each is counted and listed", async () => {
+test("a chain of 100,000 events with a line after each is counted and listed", LONG, async () => {
   const trace = parseTrace(pingPong, { scheme: "every-event" });
   expect(await count(trace)).toEqual({ exact: true, value: `${4 * ROUNDS + 1}` });
   let listed = 0;

@@ -4,13 +4,14 @@ import { expect, test } from "vitest";
 import { rounded } from "../../src/analysis/count/result.ts";
 import { count, generate, lines, parseTrace, readTrace } from "../../src/index.ts";
 import { cutline, ROOT } from "../support/cli.js";
+import { depth, LONG, SEARCH } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { collect, forAll, traceOf, worlds } from "../support/worlds.js";
 
 const LARGE = join(ROOT, "test/fixtures/cases/counts/50x20.trace");
 const covers = ({ low, high }, truth) => Number(low) <= Number(truth) && Number(truth) <= Number(high);
 
-test("where the beam holds every partial line, the estimate is the oracle's count", () =>
+test("where the beam holds every partial line, the estimate is the oracle's count", SEARCH, () =>
   forAll(
     [worlds, fc.constantFrom(...oracle.CRITERIA)],
     async (world, criterion) => {
@@ -20,10 +21,11 @@ test("where the beam holds every partial line, the estimate is the oracle's coun
       if (truth > 1) expect(result.method).toBe("estimate");
     },
     80,
-  ));
+  ),
+);
 
-test("the sweep equals listing on runs too wide for the oracle", async () => {
-  for (const seed of oracle.range(12)) {
+test("the sweep equals listing on runs too wide for the oracle", SEARCH, async () => {
+  for (const seed of oracle.range(depth(12))) {
     const trace = parseTrace(generate({ processes: 6, messages: 3, peers: 1 + (seed % 3), seed }));
     const criterion = oracle.CRITERIA[seed % 3];
     expect(await count(trace, { criterion })).toEqual({
@@ -33,7 +35,7 @@ test("the sweep equals listing on runs too wide for the oracle", async () => {
   }
 });
 
-test("where it must sample, it is unbiased and its interval covers the exact count", async () => {
+test("where it must sample, it is unbiased and its interval covers the exact count", LONG, async () => {
   const ratios = [];
   let [covered, sampled] = [0, 0];
   for (const seed of oracle.range(60)) {
@@ -54,7 +56,7 @@ test("where it must sample, it is unbiased and its interval covers the exact cou
   expect(ratios.reduce((a, b) => a + b) / ratios.length).toBeCloseTo(1, 1);
 });
 
-test("the paper's size is estimated within 10%, marked in text and JSON, and the same each time", async () => {
+test("the paper's size is estimated within 10%, marked in text and JSON, and the same each time", LONG, async () => {
   const json = cutline(["count", LARGE, "--json"]).json();
   expect(json).toMatchObject({ exact: false, method: "estimate", ...(await count(await readTrace(LARGE))) });
   expect(Math.abs(json.value / 1.06e25 - 1)).toBeLessThan(0.1);
@@ -76,7 +78,7 @@ test("an estimate past the range of a double stays finite", async () => {
   });
 });
 
-test("samples that disagree widely give bounds, not an estimate", async () => {
+test("samples that disagree widely give bounds, not an estimate", LONG, async () => {
   expect(await count(parseTrace(generate({ processes: 200 })), { criterion: "transitless" })).toMatchObject({
     method: "bounds",
   });

@@ -2,6 +2,7 @@ import { alg, json } from "@dagrejs/graphlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { analyze, check, count, graph, lines, pairs, points, recover } from "../../src/index.ts";
+import { depth, SEARCH } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { parseId, replayMessage, replayPath } from "../support/replay.js";
 import { collect, forAll, refOf, sorted, traceOf, worlds } from "../support/worlds.js";
@@ -18,18 +19,20 @@ function choose(world, wanted) {
 }
 const chosenIds = (world, chosen) => chosen.flatMap((k, p) => (k === undefined ? [] : oracle.idOf(world, p, k)));
 
-test("vector points", () =>
+test("vector points", SEARCH, () =>
   forAll([worlds], async (world) => {
     expect([...points(traceOf(world)).values()]).toEqual(oracle.points(world));
-  }));
+  }),
+);
 
-test("pairs", () =>
+test("pairs", SEARCH, () =>
   forAll([worlds, criteria], async (world, criterion) => {
     const expected = oracle.pairs(world, criterion, world.window).map((pair) => oracle.pairIds(world, pair));
     expect(await collect(pairs(traceOf(world), { ...world.options, criterion }))).toEqual(expected);
-  }));
+  }),
+);
 
-test("lines and their count, with and without chosen checkpoints", () =>
+test("lines and their count, with and without chosen checkpoints", SEARCH, () =>
   forAll(
     [worlds, criteria, fc.option(picks, { freq: 2 })],
     async (world, criterion, wanted) => {
@@ -40,9 +43,10 @@ test("lines and their count, with and without chosen checkpoints", () =>
       expect(await count(traceOf(world), options)).toEqual({ exact: true, value: `${expected.length}` });
     },
     500,
-  ));
+  ),
+);
 
-test("a count past its budget has bounds that hold the truth", async () => {
+test("a count past its budget has bounds that hold the truth", SEARCH, async () => {
   let inexact = 0;
   await forAll([worlds, criteria], async (world, criterion) => {
     const truth = oracle.lines(world, criterion, world.window).length;
@@ -56,10 +60,10 @@ test("a count past its budget has bounds that hold the truth", async () => {
     expect(Number(low)).toBeLessThanOrEqual(truth);
     expect(Number(high)).toBeGreaterThanOrEqual(truth);
   });
-  expect(inexact).toBeGreaterThan(20);
+  expect(inexact).toBeGreaterThan(depth(20));
 });
 
-test("analyze: counts, useless checkpoints, the recovery line and metrics", () =>
+test("analyze: counts, useless checkpoints, the recovery line and metrics", SEARCH, () =>
   forAll([worlds], async (world) => {
     const analysis = await analyze(traceOf(world), world.options);
     for (const criterion of oracle.CRITERIA) {
@@ -81,7 +85,8 @@ test("analyze: counts, useless checkpoints, the recovery line and metrics", () =
     expect(checkpoint).toBe(
       oracle.idOf(world, p, oracle.recovery(world, Math.round(at * 10) - (justBefore ? 0.5 : 0)).line[p]),
     );
-  }));
+  }),
+);
 
 test("findings are complete, and each witness replays", async () => {
   const seen = new Set();
@@ -148,7 +153,7 @@ test("findings are complete, and each witness replays", async () => {
   expect(seen.size).toBe(5);
 });
 
-test("check: extendability, the earliest and latest lines, and a shortest witness", async () => {
+test("check: extendability, the earliest and latest lines, and a shortest witness", SEARCH, async () => {
   const kinds = new Set();
   await forAll(
     [worlds, criteria, picks],
@@ -203,7 +208,7 @@ test("check: extendability, the earliest and latest lines, and a shortest witnes
   expect([...kinds].sort()).toEqual(["messages", "s-path", "tau-path", "window", "z-cycle", "z-path"]);
 });
 
-test("recover: the line, its reasons, its costs and the garbage", () =>
+test("recover: the line, its reasons, its costs and the garbage", SEARCH, () =>
   forAll(
     [worlds, fc.option(fc.subarray([0, 1, 2, 3]))],
     async (world, some) => {
@@ -270,9 +275,10 @@ test("recover: the line, its reasons, its costs and the garbage", () =>
       );
     },
     400,
-  ));
+  ),
+);
 
-test("the exported graph's closed sets are the lines", () =>
+test("the exported graph's closed sets are the lines", SEARCH, () =>
   forAll(
     [worlds, criteria],
     async (world, criterion) => {
@@ -285,4 +291,5 @@ test("the exported graph's closed sets are the lines", () =>
       expect(closed).toEqual(oracle.lines(world, criterion, everything));
     },
     60,
-  ));
+  ),
+);

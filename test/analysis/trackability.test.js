@@ -4,6 +4,7 @@ import { untrackedPath } from "../../src/analysis/trackability.ts";
 import { analyze, audit, parseRules, parseTrace, simulate } from "../../src/index.ts";
 import { witnessOverlay } from "../../src/report/diagram/overlay.ts";
 import { cutline, sample, scratch } from "../support/cli.js";
+import { depth, LONG, SEARCH } from "../support/depth.js";
 import { range, undoubled, useless } from "../support/oracle.js";
 import { replayPath } from "../support/replay.js";
 import { forAll, traceOf, worlds } from "../support/worlds.js";
@@ -28,7 +29,7 @@ const ring = (count, steps) =>
     .join("");
 const zigzags = (count) => ring(count, (next, last) => `send,${next},m,1:recv,${last},m,1`);
 
-test("rdt agrees with the brute force, and its witness is a Z-path that no causal path doubles", async () => {
+test("rdt agrees with the brute force, and its witness is a Z-path that no causal path doubles", SEARCH, async () => {
   const seen = { holds: 0, "z-path": 0, "z-cycle": 0 };
   await forAll(
     [
@@ -51,7 +52,7 @@ test("rdt agrees with the brute force, and its witness is a Z-path that no causa
     },
     1000,
   );
-  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(30);
+  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(depth(30, 2));
 });
 
 test.each([
@@ -76,7 +77,7 @@ test("a Z-path forward along one process needs no causal path", () => {
   expect(untrackedPath(parseTrace("a:send,b,m1,1:recv,b,m2,1\nb:send,a,m2,1:recv,a,m1,1\n"))).toBeUndefined();
 });
 
-test("past the budget nothing is claimed, by the key, the text or a rule", async () => {
+test("past the budget nothing is claimed, by the key, the text or a rule", LONG, async () => {
   expect((await analysisOf(zigzags(3162))).rdt).toBe(false);
   const text = zigzags(3163);
   expect(untrackedPath(parseTrace(text))).toBeNull();
@@ -90,7 +91,7 @@ test("past the budget nothing is claimed, by the key, the text or a rule", async
   expect(stdout).toMatch(/RDT +cannot be decided: the trace is too large/);
 });
 
-test("a Z-cycle, or no receive after a send, is decided at any size", async () => {
+test("a Z-cycle, or no receive after a send, is decided at any size", LONG, async () => {
   expect((await analysisOf(ring(3200, (next, last) => `send,${next},m,1:ckpt,1:recv,${last},m,1`))).rdt).toBe(true);
   const cycle = "a:send,b,m1,1:recv,b,m2,9\nb:recv,a,m1,2:ckpt,1:send,a,m2,1\n";
   expect((await analysisOf(zigzags(3200) + cycle)).rdt).toBe(false);

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { audit, parseTrace, readTrace } from "../../src/index.ts";
 import { cutline, sample, sampleText, scratch } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { choices, logOf, logs } from "../support/logs.js";
 import * as oracle from "../support/oracle.js";
 import { attributes, inBrowser, says } from "../support/pages.js";
@@ -13,7 +14,7 @@ import { forAll } from "../support/worlds.js";
 const SAVED = ["--checkpoint-pattern", "^Saved state (?<label>\\w+)"];
 const MAPPING = ["--mapping", sample("audit/prose.mapping")];
 
-test.each([
+mostlyLong(1, [
   [
     "snapshot.good.jsonl",
     "snapshot.marker-overtaken.jsonl",
@@ -69,7 +70,7 @@ test.each([
   ]);
 });
 
-test("claims get the oracle's verdicts, witnesses that replay, and the nearest earlier line", async () => {
+test("claims get the oracle's verdicts, witnesses that replay, and the nearest earlier line", SEARCH, async () => {
   const kinds = new Set();
   await forAll(
     [logs, choices],
@@ -95,10 +96,11 @@ test("claims get the oracle's verdicts, witnesses that replay, and the nearest e
     },
     500,
   );
-  for (const kind of ["messages", "z-path", "channel-state", "recovery", undefined]) expect(kinds).toContain(kind);
+  for (const kind of ["messages", "channel-state", "recovery", undefined, ...depth(["z-path"], [])])
+    expect(kinds).toContain(kind);
 });
 
-test("vector snapshots are judged by their rule, whatever is written in them", () => {
+test("vector snapshots are judged by their rule, whatever is written in them", SEARCH, () => {
   const vectors = fc.integer({ min: 2, max: 4 }).chain((n) =>
     fc.array(fc.array(fc.array(fc.nat(3), { minLength: n, maxLength: n }), { minLength: n, maxLength: n }), {
       minLength: 1,
@@ -232,7 +234,7 @@ test("an audit with nothing to check does not pass", () => {
   });
 });
 
-test("--fail-on sets which findings fail it, a user's included", () => {
+test("--fail-on sets which findings fail it, a user's included", LONG, () => {
   const run = (...args) =>
     cutline(["audit", sample("figure6.trace"), "--claims", "-", ...args], { input: "s: p1:1 p2:0 p3:1\n" }).status;
   expect([run(), run("--fail-on", "warning"), run("--fail-on", "never")]).toEqual([0, 1, 0]);
@@ -259,7 +261,7 @@ test("a node without a file or a snapshot leaves claims undecided, unless the ot
 });
 
 inBrowser("an audit's files", (open) => {
-  test("the report has each claim on the diagram, and JUnit a failure per broken one", async () => {
+  test("the report has each claim on the diagram, and JUnit a failure per broken one", LONG, async () => {
     const name = '</script><b>&"s2';
     const cwd = scratch({
       "log.jsonl": `${sampleText("audit/snapshot.marker-overtaken.jsonl")}${JSON.stringify({ type: "claim", name, line: ["bank:0", "shop:0"] })}\n`,
@@ -268,9 +270,9 @@ inBrowser("an audit's files", (open) => {
       cwd,
     }).json();
     const page = await open(join(cwd, "a.html"));
-    await says(page, "#verdict", /Fail: 1 of 2 claims does not hold/);
+    await says(page, "#verdict", /Fail: 1 of 2 claims fails/);
     expect(await page.innerText("#witness")).toContain(claims[0].witness.text);
-    expect(await attributes(page, "[data-line]", "data-line")).toEqual(["nearest line that holds", "claim s1"]);
+    expect(await attributes(page, "[data-line]", "data-line")).toEqual(["nearest valid global checkpoint", "claim s1"]);
     expect(await attributes(page, '[data-role="orphan"]', "data-message")).toEqual(["m3"]);
     await page.locator(".findings button").nth(1).click();
     await expect.poll(() => attributes(page, "[data-line]", "data-line")).toEqual([`claim ${name}`]);
@@ -287,7 +289,7 @@ inBrowser("an audit's files", (open) => {
     expect(parsed).toEqual([["s1", 1], [name, 0], ["1"]]);
   });
 
-  test("vector snapshots are drawn, even from impossible clocks, and nothing is guessed of them", async () => {
+  test("vector snapshots are drawn, even from impossible clocks, and nothing is guessed of them", LONG, async () => {
     const cwd = scratch({ "in/n0.out": "1 2\n2 2\n", "in/n1.out": "2 1\n2 2\n" });
     cutline(["audit", "in", "--html", "a.html"], { cwd });
     const page = await open(join(cwd, "a.html"));

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { audit, convert, InputError, parseTrace, readTrace } from "../../src/index.ts";
 import { scratch } from "../support/cli.js";
+import { LONG, SEARCH } from "../support/depth.js";
 import { FORMAT_NAMES, HARMFUL, HARMLESS, written } from "../support/disturb.js";
 import { randomFrom } from "../support/stories.js";
 import { forAll } from "../support/worlds.js";
@@ -28,7 +29,9 @@ async function outcomeOf({ files, mapping }) {
 }
 
 describe.each(FORMAT_NAMES)("a run with a known verdict, written as %s", (format) => {
-  test("has that outcome under any harmless disturbances, and its witnesses quote the files", async () => {
+  const options = FORMAT_NAMES.indexOf(format) < 2 ? SEARCH : LONG;
+
+  test("has that outcome under any harmless disturbances, and its witnesses quote the files", options, async () => {
     const seen = new Set();
     await forAll(
       [seeds, fc.subarray(HARMLESS)],
@@ -52,7 +55,7 @@ describe.each(FORMAT_NAMES)("a run with a known verdict, written as %s", (format
     expect(seen).toEqual(new Set(["pass", "fail"]));
   });
 
-  test("never has the opposite outcome, whatever is done to it", async () => {
+  test("never has the opposite outcome, whatever is done to it", options, async () => {
     const seen = new Set();
     await forAll(
       [seeds, fc.subarray(HARMLESS), fc.subarray(HARMFUL, { minLength: 1, maxLength: 2 })],

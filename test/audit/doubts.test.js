@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { analyze, audit, convert, parseTrace, readTrace, toJunit } from "../../src/index.ts";
 import { cutline, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 import { inBrowser, says } from "../support/pages.js";
 
 const MAPPING = `send: (?<process>\\w+) sends (?<message>\\w+) to (?<peer>\\w+)
@@ -304,7 +305,7 @@ test.each([
   expect((await analyze(parseTrace(log))).window).toEqual({ from: 0, to: 2 });
 });
 
-test("a pattern that backtracks is stopped, with the line that it was on", () => {
+test("a pattern that backtracks is stopped, with the line that it was on", LONG, () => {
   const input = `a sends m1 to b\n${"word ".repeat(40)}!\n`;
   const { status, stderr } = cutline(["audit", "-", "--pattern", "^(?<process>(\\w+ ?)+) (?<type>sends|receives)"], {
     input,
@@ -313,7 +314,7 @@ test("a pattern that backtracks is stopped, with the line that it was on", () =>
 });
 
 inBrowser("the page of an audited log", (open) => {
-  test("shows the lines of the witness, and of a message or a checkpoint that is clicked, as text", async () => {
+  test("shows the lines of the witness, and of a message or a checkpoint that is clicked, as text", LONG, async () => {
     const cwd = scratch({
       "run/till.log": sampleText("audit/shop/till.log").replace(
         "17 to stock",

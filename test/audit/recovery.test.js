@@ -17,6 +17,7 @@ import {
 } from "../../src/index.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
 import { CrashWorld, crashStories } from "../support/crashes.js";
+import { LONG, SEARCH } from "../support/depth.js";
 import { withoutSources } from "../support/logs.js";
 import { forAll } from "../support/worlds.js";
 
@@ -25,7 +26,7 @@ const edited = (from, to) => parseTrace(good.replace(from, to));
 const plus = (record) => parseTrace(`${good}${JSON.stringify({ time: 30, ...record })}\n`);
 
 describe("against a brute force over every state that each process can reach", () => {
-  test("recover finds the latest consistent state that checkpoints and logs allow", () =>
+  test("recover finds the latest consistent state that checkpoints and logs allow", SEARCH, () =>
     forAll([crashStories], ({ count, replays, phases }) => {
       const world = new CrashWorld(count, replays);
       for (const phase of phases) {
@@ -40,9 +41,10 @@ describe("against a brute force over every state that each process can reach", (
           result.line,
         );
       }
-    }));
+    }),
+  );
 
-  test("audit accepts exactly the consistent restores, and measures how far they overshoot", async () => {
+  test("audit accepts exactly the consistent restores, and measures how far they overshoot", SEARCH, async () => {
     const seen = new Set();
     await forAll([crashStories], async ({ count, replays, phases }) => {
       const world = new CrashWorld(count, replays);
@@ -71,7 +73,7 @@ describe("against a brute force over every state that each process can reach", (
     expect(seen).toEqual(new Set(["holds true", "holds false", "fails"]));
   });
 
-  test("a causal breakpoint holds exactly what happened before its event", () =>
+  test("a causal breakpoint holds exactly what happened before its event", SEARCH, () =>
     forAll([crashStories, fc.nat()], ({ count, replays, phases }, pick) => {
       const world = new CrashWorld(count, replays);
       world.play(phases[0].steps);
@@ -87,7 +89,8 @@ describe("against a brute force over every state that each process can reach", (
       expect(stops.map(({ events }) => events)).toEqual(
         world.alive.map((own) => own.filter((e) => past.has(e)).length),
       );
-    }));
+    }),
+  );
 });
 
 describe("the audit of a recovery", () => {
@@ -199,7 +202,7 @@ describe("the other commands", () => {
     expect(cutline(["watch", "-"], { input: log }).status).toBe(1);
   });
 
-  test("records and reports meet their schemas", () => {
+  test("records and reports meet their schemas", LONG, () => {
     const ajv = new Ajv({ strictTypes: false });
     const schema = (name) => ajv.compile(JSON.parse(readFileSync(join(ROOT, `docs/schemas/${name}.json`), "utf8")));
     const [isRecord, isReport] = [schema("event-log"), schema("reports")];

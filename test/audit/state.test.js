@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { audit, convert, parseRules, parseTrace } from "../../src/index.ts";
 import { bank, sum } from "../support/banks.js";
 import { cutline, scratch } from "../support/cli.js";
+import { depth, LONG, SEARCH } from "../support/depth.js";
 import { inBrowser, says } from "../support/pages.js";
 import { randomFrom } from "../support/stories.js";
 
@@ -50,7 +51,7 @@ function recordsOf({ events, snapshots }, { channel, withEvents = true, withCoun
 /** Holds each snapshot's verdict to `expected`, on runs of which some hold and some do not. */
 async function agrees(form, options, expected, alsoCheck = () => {}) {
   const seen = new Set();
-  for (let seed = 1; seed <= 120; seed++) {
+  for (let seed = 1; seed <= depth(120, 16); seed++) {
     const run = bank(randomFrom(seed), { bug: [undefined, "late", "early", "balance"][seed % 4], transfers: 24 });
     const result = await audited(recordsOf(run, form), options);
     const right = run.snapshots.map((facts) => expected(facts, run));
@@ -67,7 +68,7 @@ async function agrees(form, options, expected, alsoCheck = () => {}) {
   expect([...seen].sort()).toEqual(["fail", "pass"]);
 }
 
-describe("against a brute force", () => {
+describe("against a brute force", SEARCH, () => {
   test.each(Object.keys(CHANNEL_STATES))("channel states by %s, with saved values", (kind) => {
     const [channel, isRight] = CHANNEL_STATES[kind];
     return agrees(
@@ -101,7 +102,7 @@ describe("against a brute force", () => {
     ));
 
   test("an event log that convert writes has the same verdicts", async () => {
-    for (let seed = 1; seed <= 24; seed++) {
+    for (let seed = 1; seed <= depth(24); seed++) {
       const run = bank(randomFrom(seed), { bug: [undefined, "late", "early", "balance"][seed % 4] });
       const text = jsonl(recordsOf(run, { channel: Object.values(CHANNEL_STATES)[seed % 3][0] }));
       const verdicts = async (log) =>
@@ -207,7 +208,7 @@ describe("invariants as rules", () => {
 });
 
 inBrowser("a snapshot that does not add up", (open) => {
-  test("has its values, its channels and its sum on the diagram and on the page", async () => {
+  test("has its values, its channels and its sum on the diagram and on the page", LONG, async () => {
     const cwd = scratch({
       "run.jsonl": jsonl([
         { process: "a", type: "send", peer: "b", message: "m1", amount: 5 },

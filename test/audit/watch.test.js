@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { analyze, audit, convert, generate, parseTrace, watch } from "../../src/index.ts";
 import { BIN, cutline, sampleText, scratch } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { choices, interleave, jsonl, logs } from "../support/logs.js";
 import { replayPath } from "../support/replay.js";
 import { collect, forAll, refOf } from "../support/worlds.js";
@@ -48,7 +49,7 @@ function completed(prefix, all) {
   };
 }
 
-test("under any interleaving it ends with what audit and analyze say, and never retracts", async () => {
+test("under any interleaving it ends with what audit and analyze say, and never retracts", SEARCH, async () => {
   let live = 0;
   await forAll(
     [logs, choices],
@@ -95,10 +96,10 @@ test("under any interleaving it ends with what audit and analyze say, and never 
     },
     600,
   );
-  expect(live).toBeGreaterThan(100);
+  expect(live).toBeGreaterThan(depth(100, 10));
 });
 
-test("each change comes with the record that makes it certain", () =>
+test("each change comes with the record that makes it certain", SEARCH, () =>
   forAll(
     [logs, choices],
     async ({ streams, claims }, order) => {
@@ -137,9 +138,10 @@ test("each change comes with the record that makes it certain", () =>
       }
     },
     50,
-  ));
+  ),
+);
 
-test.each(["paper", "random:150", "periodic:400"])(
+mostlyLong(1, ["paper", "random:150", "periodic:400"])(
   "on a long run with the scheme %s, logged process by process or in time order, it agrees with analyze",
   async (scheme) => {
     const trace = parseTrace(generate({ processes: 9, messages: 150, peers: 3, scheme, delay: 60 }));
@@ -185,7 +187,7 @@ test("it follows a growing file across a half-written line, until an end record"
   expect([await closed, seen.stderr]).toEqual([[1, null], ""]);
 });
 
-test("it stops cleanly on Ctrl-C, and refuses a file that is cut short", async () => {
+test("it stops cleanly on Ctrl-C, and refuses a file that is cut short", LONG, async () => {
   const interrupted = follow(sampleText("audit/index.good.csv"));
   await interrupted.until("recovery line: p1:1 p2:1 p3:1");
   interrupted.child.kill("SIGINT");

@@ -11,6 +11,7 @@ import { verify } from "../../src/batch/verify.ts";
 import { analyze, batch, generate, parseTrace } from "../../src/index.ts";
 import { builtInRules } from "../../src/io/load-rules.ts";
 import { BIN, cutline, editedInstall, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { inBrowser } from "../support/pages.js";
 import { forAll, traceOf, worlds } from "../support/worlds.js";
 
@@ -71,7 +72,7 @@ test("intervals use Student's t", () => {
   expect(meanOf([4])).toEqual({ mean: 4 });
 });
 
-test("the summary marks estimates, and gives no mean over bounds", async () => {
+test("the summary marks estimates, and gives no mean over bounds", LONG, async () => {
   const [estimated, bounded] = [join(scratch(), "e"), join(scratch(), "b")];
   await batch(estimated, { runs: 2, processes: [24], budget: 8 });
   await batch(bounded, { runs: 2, processes: [24], budget: 0.01 });
@@ -87,7 +88,7 @@ describe("shards", () => {
   const shard = (cwd, i, of, ...more) =>
     cutline([...SWEEP, "--shard", `${i}/${of}`, "--out", `s${i}of${of}`, ...more], { cwd });
 
-  test("merge into one run's bytes, whatever --jobs is", () => {
+  test("merge into one run's bytes, whatever --jobs is", LONG, () => {
     const cwd = scratch();
     cutline([...SWEEP, "--jobs", "1", "--out", "one"], { cwd });
     cutline([...SWEEP, "--jobs", "3", "--out", "three"], { cwd });
@@ -106,7 +107,7 @@ describe("shards", () => {
     expect(contents(join(cwd, "merged"))).toEqual(expected);
   });
 
-  test("that are missing, doubled, unfinished or foreign are named, and nothing is written", () => {
+  test("that are missing, doubled, unfinished or foreign are named, and nothing is written", LONG, () => {
     const cwd = scratch({ "empty/x": "" });
     shard(cwd, 1, 4);
     shard(cwd, 2, 4);
@@ -135,7 +136,7 @@ describe("shards", () => {
 });
 
 describe("resuming", () => {
-  test("a batch killed midway ends as an unbroken one", async () => {
+  test("a batch killed midway ends as an unbroken one", LONG, async () => {
     const cwd = scratch();
     const args = "batch --runs 60 --processes 12 --verify --out".split(" ");
     const child = spawn(process.execPath, [BIN, ...args, "broken"], { cwd });
@@ -153,7 +154,7 @@ describe("resuming", () => {
     expect(contents(join(cwd, "broken"))).toEqual(contents(join(cwd, "whole")));
   });
 
-  test("is refused in a folder made with other options, or by something else", () => {
+  test("is refused in a folder made with other options, or by something else", LONG, () => {
     const cwd = scratch({ "mine/summary.csv": "precious" });
     cutline([...SWEEP, "--out", "out"], { cwd });
     const before = contents(join(cwd, "out"));
@@ -171,7 +172,7 @@ describe("resuming", () => {
     expect([contents(join(cwd, "out")), contents(join(cwd, "mine"))]).toEqual([before, { "summary.csv": "precious" }]);
   });
 
-  test("redoes a file that has changed, and a bad file is one error record", () => {
+  test("redoes a file that has changed, and a bad file is one error record", LONG, () => {
     const cwd = scratch({
       "in/a.trace": sampleText("zigzag.trace"),
       "in/deep/b.trace": "p:oops\nq:recv,p,m,1\n",
@@ -201,7 +202,7 @@ describe("--verify", () => {
   test("imports nothing", () =>
     expect(readFileSync(join(ROOT, "src/batch/verify.ts"), "utf8")).not.toMatch(/^import|require\(/m));
 
-  test("agrees on random runs", () =>
+  test("agrees on random runs", SEARCH, () =>
     forAll(
       [worlds],
       async (world) => {
@@ -211,7 +212,8 @@ describe("--verify", () => {
         ).toMatchObject({ status: "agrees", examples: [] });
       },
       150,
-    ));
+    ),
+  );
 
   test.each([
     [
@@ -238,7 +240,7 @@ describe("--verify", () => {
     expect([status, examples[0]]).toEqual(["disagrees", expect.stringContaining(example)]);
   });
 
-  test("makes the batch exit 1 on a broken rule, or on a run too large to recheck", () => {
+  test("makes the batch exit 1 on a broken rule, or on a run too large to recheck", LONG, () => {
     const cwd = scratch({ "big.trace": "a:ckpt,100000\nb:\n" });
     const bin = editedInstall("transitless.json", "greaterThanInclusive", "greaterThan");
     expect(cutline(["batch", sample("figure6.trace"), "--verify", "--out", "a"], { cwd, bin })).toMatchObject({
@@ -252,7 +254,7 @@ describe("--verify", () => {
   });
 });
 
-test.each([
+mostlyLong(1, [
   ["", "give trace files or folders, or --runs"],
   ["x.trace --runs 3", "not both"],
   ["--runs 2 --shard 0/2", "numbered from 1"],
@@ -270,7 +272,7 @@ test.each([
 });
 
 inBrowser("a batch's report", (open) => {
-  test("has its plots, and keeps file names as text", async () => {
+  test("has its plots, and keeps file names as text", LONG, async () => {
     const name = "<img src=x onerror=alert(1)>.trace";
     const cwd = scratch({
       [`in/${name}`]: "<b>:send,<i>,m,1\n",

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { writeWhole } from "../../src/io/output.ts";
 import { BIN, cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 
 const FIGURE = sample("figure6.trace");
 const LARGE = join(ROOT, "test/fixtures/cases/counts/50x20.trace");
@@ -56,7 +57,7 @@ describe("streams", () => {
     expect(run("4").stderr).toBe("");
   });
 
-  test.each(["lines", "pairs"])("%s stops cleanly when its pipe closes", async (command) => {
+  test.each(["lines", "pairs"])("%s stops cleanly when its pipe closes", LONG, async (command) => {
     const child = spawn(process.execPath, ["--max-old-space-size=40", BIN, command, LARGE]);
     let [stderr, bytes] = ["", 0];
     child.stderr.on("data", (data) => {
@@ -80,30 +81,33 @@ describe("streams", () => {
 });
 
 describe("bad input or usage exits 2 with a cause and no stack trace", () => {
-  test.each([
-    [[], "Usage:"],
-    [["analyse", FIGURE], "Did you mean analyze?"],
-    [["analyze"], "missing required argument"],
-    [["analyze", "nowhere.trace"], "nowhere.trace: cannot read it: no such file"],
-    [["analyze", "src"], "src: "],
-    [["analyze", FIGURE, "--checkpoints", "samples"], "it is a folder"],
-    [["analyze", FIGURE, "--from", "abc"], "Give a number"],
-    [["analyze", FIGURE, "--from", "30", "--to", "20"], "starts at 30, after its end at 20"],
-    [["analyze", FIGURE, "--scheme", "papr"], "did you mean paper?"],
-    [["analyze", FIGURE, "--scheme", "periodic:0"], "needs a period above 0"],
-    [["analyze", FIGURE, "--scheme", "paper", "--checkpoints", sample("figure6.checkpoints")], "one source"],
-    [["analyze", FIGURE, "--checkpoint-times", "elapsed"], "applies to a checkpoint file"],
-    [["analyze", FIGURE, "--control", "("], "Invalid regular expression"],
-    [["analyze", FIGURE, "--rules", FIGURE], "figure6.trace:1:1: this is not JSON"],
-    [["analyze", "-", "--rules", "-"], "only one input"],
-    [["pairs", FIGURE, "--criterion", "strng"], "did you mean strong?"],
-    [["check", FIGURE, "p1:5"], "the last one is p1:4"],
-    [["check", FIGURE, "p1:1", "p1:2"], "are on one process"],
-    [["check", FIGURE, "C12"], "write PROCESS:INDEX"],
-    [["check", FIGURE, "p1:1", "--from", "20"], "outside the window"],
-    [["recover", FIGURE, "--fail", "q"], 'unknown process "q"'],
-    [["graph", FIGURE, "--out", "no/such/folder.dot"], "does not exist"],
-  ])("%j", (args, cause) => {
+  mostlyLong(
+    (_, i) => i % 5 === 1,
+    [
+      [[], "Usage:"],
+      [["analyse", FIGURE], "Did you mean analyze?"],
+      [["analyze"], "missing required argument"],
+      [["analyze", "nowhere.trace"], "nowhere.trace: cannot read it: no such file"],
+      [["analyze", "src"], "src: "],
+      [["analyze", FIGURE, "--checkpoints", "samples"], "it is a folder"],
+      [["analyze", FIGURE, "--from", "abc"], "Give a number"],
+      [["analyze", FIGURE, "--from", "30", "--to", "20"], "starts at 30, after its end at 20"],
+      [["analyze", FIGURE, "--scheme", "papr"], "did you mean paper?"],
+      [["analyze", FIGURE, "--scheme", "periodic:0"], "needs a period above 0"],
+      [["analyze", FIGURE, "--scheme", "paper", "--checkpoints", sample("figure6.checkpoints")], "one source"],
+      [["analyze", FIGURE, "--checkpoint-times", "elapsed"], "applies to a checkpoint file"],
+      [["analyze", FIGURE, "--control", "("], "Invalid regular expression"],
+      [["analyze", FIGURE, "--rules", FIGURE], "figure6.trace:1:1: this is not JSON"],
+      [["analyze", "-", "--rules", "-"], "only one input"],
+      [["pairs", FIGURE, "--criterion", "strng"], "did you mean strong?"],
+      [["check", FIGURE, "p1:5"], "the last one is p1:4"],
+      [["check", FIGURE, "p1:1", "p1:2"], "are on one process"],
+      [["check", FIGURE, "C12"], "write PROCESS:INDEX"],
+      [["check", FIGURE, "p1:1", "--from", "20"], "outside the window"],
+      [["recover", FIGURE, "--fail", "q"], 'unknown process "q"'],
+      [["graph", FIGURE, "--out", "no/such/folder.dot"], "does not exist"],
+    ],
+  )("%j", (args, cause) => {
     const run = cutline(args);
     expect([run.status, run.stdout]).toEqual([2, ""]);
     expect(run.stderr).toContain(cause);

@@ -4,7 +4,8 @@ import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parseRules } from "../../src/index.ts";
 import { FINDING_FACTS, PAIR_FACTS } from "../../src/rules/facts.ts";
-import { BIN, cutline, lacks, ROOT, scratch } from "../support/cli.js";
+import { BIN, cutline, ENV, lacks, ROOT, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const pages = [
@@ -26,7 +27,7 @@ function userFolder() {
   return {
     cwd,
     encoding: "utf8",
-    env: { ...process.env, PATH: join(cwd, "node_modules/.bin") + delimiter + process.env.PATH },
+    env: { ...ENV, PATH: join(cwd, "node_modules/.bin") + delimiter + process.env.PATH },
   };
 }
 
@@ -36,8 +37,10 @@ const LOGGERS = [
 ];
 
 describe.each(pages)("%s", (page) => {
+  const options = page === "README.md" ? {} : LONG;
+
   for (const [i, block] of blocks(page, "console").entries()) {
-    test.skipIf(block.includes("python3") && lacks("python3"))(`console example ${i + 1}`, () => {
+    test.skipIf(block.includes("python3") && lacks("python3"))(`console example ${i + 1}`, options, () => {
       const folder = userFolder();
       const commands = block.split("\n").filter((line) => line.startsWith("$ "));
       const actual = commands
@@ -54,7 +57,7 @@ describe.each(pages)("%s", (page) => {
   }
 
   for (const [i, block] of blocks(page, "js").entries()) {
-    test(`program ${i + 1} prints what its comments say`, () => {
+    test(`program ${i + 1} prints what its comments say`, options, () => {
       const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "-e", block], userFolder());
       expect(stdout + stderr).toBe([...block.matchAll(/; \/\/ (.*)/g)].map((match) => `${match[1]}\n`).join(""));
     });
@@ -62,7 +65,7 @@ describe.each(pages)("%s", (page) => {
 
   for (const [language, file, ...command] of LOGGERS) {
     for (const block of page === "docs/reference/audit.md" ? blocks(page, language) : [])
-      test.skipIf(lacks(command[0]))(`the ${language} program writes a log with an orphan`, () => {
+      test.skipIf(lacks(command[0]))(`the ${language} program writes a log with an orphan`, LONG, () => {
         const cwd = scratch({ [file]: block });
         expect(spawnSync(command[0], [...command.slice(1), file], { cwd, encoding: "utf8" }).stderr).toBe("");
         expect(cutline(["audit", "run.jsonl", "--json"], { cwd }).json()).toMatchObject({
@@ -110,7 +113,10 @@ test("the tutorial's code is that of its samples", () => {
 
 const commands = [...cutline(["--help"]).stdout.matchAll(/^ {2}(?!help)(\w+) {2}/gm)].map((match) => match[1]);
 
-test.each(commands)("the examples in %s --help run", (command) => {
+/** No other quick test starts these. */
+const QUICK = ["pairs", "protocols", "exercise"];
+
+mostlyLong((command) => QUICK.includes(command), commands)("the examples in %s --help run", (command) => {
   const folder = userFolder();
   const examples = [...cutline([command, "--help"]).stdout.matchAll(/^ {2}(cutline .*)$/gm)].map((match) => match[1]);
   expect(examples.length).toBeGreaterThan(0);

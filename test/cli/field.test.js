@@ -1,8 +1,9 @@
 // Small inputs in the shapes of real logs. Each line of a folder's expected.jsonl is a command and what it must give.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect } from "vitest";
 import { cutline, ROOT, scratch } from "../support/cli.js";
+import { mostlyLong } from "../support/depth.js";
 
 const FIELD = join(ROOT, "test/fixtures/field");
 
@@ -22,7 +23,7 @@ describe.each(readdirSync(FIELD))("%s", (folder) => {
     .split("\n")
     .map(JSON.parse);
 
-  test.each(cases)("$case: $why", ({ case: name, args: written, init, outcome, json = {}, says = [], grades }) => {
+  mostlyLong(1, cases)("$case: $why", ({ case: name, args: written, init, outcome, json = {}, says = [], grades }) => {
     const run = (...args) => cutline(args, { cwd: join(FIELD, folder, name) });
     if (grades)
       return expectGrades(

@@ -3,11 +3,12 @@ import { chmodSync, readFileSync, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { BIN, cutline, ROOT, sample, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 
 const GOOD = sample("audit/snapshot.good.jsonl");
 const OTHER_NODES = process.env.CUTLINE_NODES?.split(delimiter) ?? [];
 
-describe.skipIf(OTHER_NODES.length === 0)("the built command under another Node", () => {
+describe.skipIf(OTHER_NODES.length === 0)("the built command under another Node", LONG, () => {
   test.each(OTHER_NODES)("%s", (node) => {
     const run = (...args) => spawnSync(node, args, { cwd: ROOT, encoding: "utf8" });
     const version = run("-p", "process.versions.node").stdout.trim();
@@ -31,7 +32,7 @@ describe.skipIf(OTHER_NODES.length === 0)("the built command under another Node"
   });
 });
 
-test.each([
+mostlyLong(1, [
   ["an uncaught error", "process.nextTick(() => { throw new Error('boom'); }); await new Promise(setImmediate);"],
   ["a rejection that nothing handles", "Promise.reject(new Error('boom')); await new Promise(setImmediate);"],
   ["a promise that never settles", "await new Promise(() => {});"],
@@ -44,7 +45,7 @@ test.each([
 });
 
 describe("an output", () => {
-  test.each([
+  mostlyLong(1, [
     "/dev/stdout >> ci.log",
     "/dev/fd/1 >> ci.log",
     "/dev/stderr 2>> ci.log",

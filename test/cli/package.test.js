@@ -4,6 +4,7 @@ import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { ROOT, sample, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 
 // The outer npm's settings, such as its prefix, must not reach the inner one.
 const env = Object.fromEntries(
@@ -50,7 +51,7 @@ function expectWorkingInstall(source) {
   expect(run(folder, process.execPath, "use.js")).toBe("38\n");
 }
 
-test("npm start works in a fresh copy, and its npm pack installs", () => {
+test("npm start works in a fresh copy, and its npm pack installs", LONG, () => {
   const folder = checkout();
   expect(run(folder, "npm", "start", "--prefer-offline")).toContain("11 of 14 checkpoints");
   expect(readFileSync(join(folder, "out/figure6.html"), "utf8")).toContain("<title>figure6.trace");
@@ -61,9 +62,9 @@ test("npm start works in a fresh copy, and its npm pack installs", () => {
       readdirSync(folder).find((name) => name.endsWith(".tgz")),
     ),
   );
-}, 600_000);
+});
 
-test("it installs from a git URL", () => {
+test("it installs from a git URL", LONG, () => {
   const folder = checkout();
   run(folder, "git", "init", "-q");
   run(folder, "git", "add", "-A");
@@ -81,4 +82,4 @@ test("it installs from a git URL", () => {
     "test",
   );
   expectWorkingInstall(`git+${pathToFileURL(folder)}`);
-}, 600_000);
+});

@@ -3,11 +3,12 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { cutline, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 
 const REAL = process.env.CUTLINE_REAL;
 const run = (command, path, ...args) => cutline([command, join(REAL, path), ...args, "--json"]);
 
-describe.skipIf(!REAL)("real files", () => {
+describe.skipIf(!REAL)("real files", LONG, () => {
   const AKKA = ["--pattern", String.raw`\[akka://Broadcast/user/(?<host>\w+)\] (?<clock>.*\}) (?<event>.*)`];
 
   test.each([

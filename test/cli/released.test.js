@@ -3,11 +3,17 @@ import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cutline, ROOT, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 
 const RELEASED = join(ROOT, "test/fixtures/released");
-const results = readFileSync(join(RELEASED, "results.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
+// The sentences in `reasons` are for people, and this one has been reworded since.
+const results = readFileSync(join(RELEASED, "results.jsonl"), "utf8")
+  .replaceAll("does not hold", "fails")
+  .trim()
+  .split("\n")
+  .map(JSON.parse);
 
-test.each(results)(
+mostlyLong(2, results)(
   "$args gives every key and value that it gave",
   ({ args, status, json: { findingTotals, ...json } }) => {
     const now = cutline([...args, "--json"], { cwd: RELEASED });
@@ -16,7 +22,7 @@ test.each(results)(
   },
 );
 
-test("a batch that it began resumes, and merges with a new shard", () => {
+test("a batch that it began resumes, and merges with a new shard", LONG, () => {
   const cwd = scratch();
   cpSync(join(RELEASED, "batch"), join(cwd, "old"), { recursive: true });
   const batch = (...more) =>
@@ -44,7 +50,7 @@ test("a rubric that it shipped still grades, with its own points for markers", (
   expect(grades.map(({ score, status }) => `${score} ${status}`)).toEqual(["60 graded", "100 graded"]);
 });
 
-test("a batch of protocols that it began resumes, and merges with a new shard", () => {
+test("a batch of protocols that it began resumes, and merges with a new shard", LONG, () => {
   const cwd = scratch();
   cpSync(join(RELEASED, "protocols"), join(cwd, "old"), { recursive: true });
   const run = (line) => cutline(line.split(" "), { cwd });
@@ -57,7 +63,7 @@ test("a batch of protocols that it began resumes, and merges with a new shard", 
   });
 });
 
-test("a protocol and a recovery that were written for it still run", () => {
+test("a protocol and a recovery that were written for it still run", LONG, () => {
   const hunt = (file) => cutline(["hunt", "--protocol", join(RELEASED, file), "--runs", "20", "--json"]).json();
   expect(hunt("two-phase.mjs")).toMatchObject({ verdict: "kept", assumed: expect.arrayContaining(["round-numbers"]) });
   // It tells the simulator how many receives to replay, and not which.

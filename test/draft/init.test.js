@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { audit, draftMapping, readTrace } from "../../src/index.ts";
 import { bank } from "../support/banks.js";
 import { cutline, lacks, sample, scratch } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { randomFrom } from "../support/stories.js";
 import { logsOf, WORDINGS } from "../support/wordings.js";
 
@@ -17,9 +18,11 @@ async function drafted(files) {
 
 test.each(Object.keys(WORDINGS))(
   "the draft for logs worded as by %s gives the verdicts of a brute force",
+  SEARCH,
   async (name) => {
     const wording = WORDINGS[name];
-    for (const [i, bug] of [undefined, "late", "early", "balance", undefined, "late", "early", "balance"].entries()) {
+    for (let i = 0; i < depth(8, 2); i++) {
+      const bug = [undefined, "late", "early", "balance"][i % 4];
       const run = bank(randomFrom(100 * name.length + i), { bug, transfers: 50 });
       const isRight = run.snapshots.every(
         ({ consistent, recorded, culprits }) =>
@@ -37,7 +40,7 @@ test("a log of a few lines is enough", async () => {
   expect(claims.map(({ witness }) => witness.messages[0].message)).toEqual(["18"]);
 });
 
-test.each([
+mostlyLong(1, [
   ["a sent m1 to b\nb received m1 from a\nb sent m2 to a\na received m2 from b\n", "saves its state"],
   ["n1 sent m1 to n2\nn1 sent m2 to n2\n", "no line reads as a receive"],
   ["\n", "empty"],
@@ -77,7 +80,7 @@ describe.skipIf(lacks("python3"))("the sample bank", () => {
     ["late", "messages", "snapshot 1: saved balance"],
     ["channel", "channel-state", "snapshot 1: channel from west holds []"],
     ["balance", "value", "snapshot 1: saved balance"],
-  ])("fails with --bug %s, at the line of the fault", (bug, kind, text) => {
+  ])("fails with --bug %s, at the line of the fault", LONG, (bug, kind, text) => {
     const { result, east } = audited("--bug", bug);
     const line = east.findIndex((each) => each.includes(text)) + 1;
     expect(result.outcome).toBe("fail");
@@ -88,7 +91,7 @@ describe.skipIf(lacks("python3"))("the sample bank", () => {
   });
 });
 
-test("recorded messages that name no snapshot never fail a right run whose snapshots overlap", async () => {
+test("recorded messages that name no snapshot never fail a right run whose snapshots overlap", LONG, async () => {
   const wording = { ...WORDINGS.compose, held: "added %a.00 to channel %q->%p" };
   const outcomes = new Set();
   for (let seed = 1; seed <= 20; seed++) {

@@ -16,6 +16,7 @@ import {
   recover,
 } from "../../src/index.ts";
 import { cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, SEARCH } from "../support/depth.js";
 import { choices, jsonl, logOf, logs, withoutSources } from "../support/logs.js";
 import * as oracle from "../support/oracle.js";
 import { collect, forAll, traceOf, worlds } from "../support/worlds.js";
@@ -179,7 +180,7 @@ describe("vector snapshots", () => {
 });
 
 describe("an event log", () => {
-  test("in any interleaving gives what its trace text does, by the byte-level path and the general one", () =>
+  test("in any interleaving gives what its trace text does, by the byte-level path and the general one", SEARCH, () =>
     forAll(
       [logs, choices],
       async (log, order) => {
@@ -189,7 +190,8 @@ describe("an event log", () => {
           expect({ ...(await analyze(parseTrace(text))) }).toEqual(expected);
       },
       120,
-    ));
+    ),
+  );
 
   test("may be a folder with a file per process, in either format, whose records name no process", async () => {
     const folder = scratch({
@@ -268,7 +270,7 @@ describe("an event log", () => {
   ])("or another log is refused: case %#", (text, cause) => expect(() => parseTrace(text)).toThrow(cause));
 });
 
-test("any damage to a log gives a result or an InputError, never a crash", () => {
+test("any damage to a log gives a result or an InputError, never a crash", SEARCH, () => {
   const edit = fc.tuple(
     fc.nat(900),
     fc.nat(15),
@@ -296,7 +298,7 @@ test("any damage to a log gives a result or an InputError, never a crash", () =>
 });
 
 describe("ShiViz", () => {
-  test("a run written as clocks and read back has the same consistent lines, and bounds on the others", () =>
+  test("a run written as clocks and read back has the same consistent lines, and bounds on the others", SEARCH, () =>
     forAll(
       [worlds],
       async (world) => {
@@ -316,7 +318,8 @@ describe("ShiViz", () => {
         expect(Number(high)).toBeGreaterThanOrEqual(oracle.lines(world, "transitless", everything).length);
       },
       150,
-    ));
+    ),
+  );
 
   test("an event that receives twice and sends is one entry, with one checkpoint after it", async () => {
     const text = 'a {"a":1}\nx\nb {"b":1}\nx\nc {"a":1, "b":1, "c":1}\nx\na {"a":2, "b":1, "c":1}\nx\n';
@@ -368,7 +371,7 @@ describe("a free-form log", () => {
 });
 
 describe("convert", () => {
-  test("text to an event log and back changes no result", () =>
+  test("text to an event log and back changes no result", SEARCH, () =>
     forAll(
       [worlds, fc.constantFrom("jsonl", "csv")],
       async (world, format) => {
@@ -384,14 +387,15 @@ describe("convert", () => {
         expect(await results(parseTrace(convert(log, "text"), { control: /^ctl$/ }))).toEqual(await results(original));
       },
       120,
-    ));
+    ),
+  );
 
   test("keeps claims and awkward names between JSON Lines and CSV, and writes no formula", async () => {
     const text = JSONL.replaceAll("bank", "=1+1, ok").replaceAll("m2", "@m:2");
     const csv = convert(parseTrace(text), "csv");
     expect(csv).not.toMatch(/(^|,)"?[=@]/m);
     expect(await read(csv)).toEqual(await read(text));
-    expect(() => convert(parseTrace(text), "text")).toThrow("trace text cannot hold the name");
+    expect(() => convert(parseTrace(text), "text")).toThrow("trace text cannot contain the name");
   });
 
   test("says what a format cannot hold", () => {
@@ -401,7 +405,7 @@ describe("convert", () => {
   });
 });
 
-test("the schemas accept what Cutline reads and prints, and not what lacks a key", () => {
+test("the schemas accept what Cutline reads and prints, and not what lacks a key", LONG, () => {
   const ajv = new Ajv({ strictTypes: false });
   for (const name of ["event-log", "reports"])
     ajv.addSchema(JSON.parse(readFileSync(join(ROOT, `docs/schemas/${name}.json`), "utf8")), name);

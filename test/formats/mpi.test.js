@@ -7,6 +7,7 @@ import { builtInRules } from "../../src/io/load-rules.ts";
 import { excerptOf } from "../../src/trace/excerpt.ts";
 import { countEvents, SEND } from "../../src/trace/model.ts";
 import { boundsOf } from "../../src/trace/window.ts";
+import { SEARCH } from "../support/depth.js";
 import { jobOf, jobs, part, worldOf } from "../support/jobs.js";
 import * as oracle from "../support/oracle.js";
 import { forAll } from "../support/worlds.js";
@@ -19,7 +20,7 @@ const listed = async (items) => {
 };
 const joined = (lists) => lists.map((ids) => ids.join(" ")).sort();
 
-describe("with every dependency written out", () => {
+describe("with every dependency written out", SEARCH, () => {
   test("pairs, lines, useless checkpoints and RDT are the same", async () => {
     const seen = { relayed: 0, useless: 0, untracked: 0 };
     await forAll([jobs], async ({ programs, world }) => {
@@ -241,7 +242,7 @@ describe("a record that is not whole", () => {
     expect([outcome, doubts[0].message]).toEqual(["undecided", expect.stringContaining("about to write its own")]);
   });
 
-  test("of a killed job never makes a line strong that is not", async () => {
+  test("of a killed job never makes a line strong that is not", SEARCH, async () => {
     await forAll([jobs, fc.array(fc.nat(6), { minLength: 5, maxLength: 5 })], async ({ programs, world }, lost) => {
       const cut = programs.map((calls, r) => calls.slice(0, Math.max(0, calls.length - lost[r])));
       const trace = jobOf(cut, { killed: [...cut.keys()] });

@@ -12,6 +12,7 @@ import { parseTrace as parseModel } from "../../src/formats/read.ts";
 import { analyze, InputError, parseTrace, readTrace } from "../../src/index.ts";
 import { archiveParts } from "../../src/io/folders.ts";
 import { cutline, ROOT, scratch } from "../support/cli.js";
+import { LONG, mostlyLong, SEARCH, seeded } from "../support/depth.js";
 import { collective, hasOtf2Tools, NONE, receive, region, send, WORLD, writeArchives } from "../support/otf2.js";
 import { forAll } from "../support/worlds.js";
 
@@ -255,7 +256,7 @@ describe("bad archives", () => {
     ["a log as well", { "run.trace": "p1:ckpt" }, /run\.trace is no part of it/],
   ])("%s", (_, changes, message) => expect(() => read(changes)).toThrow(message));
 
-  test("a file that is cut off anywhere is named as that", () => {
+  test("a file that is cut off anywhere is named as that", LONG, () => {
     // The anchor's last fields and every file's last byte say nothing that is needed.
     for (const [name, bytes] of Object.entries(tour))
       for (let size = 0; size < (name.endsWith(".otf2") ? 48 : bytes.length - 1); size += 1 + (size % 3))
@@ -264,7 +265,7 @@ describe("bad archives", () => {
         );
   });
 
-  test("changed bytes give a run or an input error, and nothing else", async () => {
+  test("changed bytes give a run or an input error, and nothing else", SEARCH, async () => {
     const change = fc.tuple(fc.constantFrom(...Object.keys(tour)), fc.nat(), fc.oneof(fc.nat(9), fc.nat(255)));
     let refused = 0;
     const survives = (changes) => {
@@ -312,7 +313,7 @@ describe("the ways in", () => {
     );
   });
 
-  test("a batch takes an archive as one run, and notices a change in any of its files", () => {
+  test("a batch takes an archive as one run, and notices a change in any of its files", LONG, () => {
     const folder = scratch({ "in/tour/scorep.cfg": "SCOREP_ENABLE_TRACING=true\n" });
     for (const name of ["tour", "gaps"]) cpSync(fixture(name), join(folder, "in", name), { recursive: true });
     const runs = () => {
@@ -334,7 +335,7 @@ describe("the ways in", () => {
     expect(filesIn([folder]).map((path) => relative(folder, path))).toEqual(["job", "other/rank-0.log"]);
   });
 
-  test.each([
+  mostlyLong(1, [
     ["watch", "watch cannot follow an OTF2 archive", "watch cannot follow a recorded MPI run"],
     ["init", "this is an OTF2 archive, which audit reads", "this is a recorded MPI run, which audit reads"],
   ])("%s says that it takes no MPI run", (command, ...messages) => {
@@ -485,17 +486,17 @@ describe.skipIf(!tools)("against libotf2", () => {
     return { communicators, threads: threads.map(threadOf), ticksPerSecond: 2 ** 30 };
   }
 
-  test("random archives give otf2-print's records, ranks and times", () => {
-    const seed = Number(process.env.FC_SEED ?? 1);
+  test("random archives give otf2-print's records, ranks and times", SEARCH, () => {
+    const { seed, numRuns } = seeded(30);
     const root = scratch();
-    const samples = fc.sample(archives, { seed, numRuns: Math.min(Number(process.env.FC_RUNS ?? 30), 500) });
+    const samples = fc.sample(archives, { seed, numRuns: Math.min(numRuns, 500) });
     const folders = Object.fromEntries(samples.map((each, i) => [join(root, `${i}`), archiveOf(each)]));
     writeArchives(folders);
     for (const folder of Object.keys(folders))
       expect(asPrinted(folder, 2 ** 30), `archive ${basename(folder)} of seed ${seed}`).toEqual(printed(folder));
   });
 
-  test("events and definitions may fill several chunks", () => {
+  test("events and definitions may fill several chunks", LONG, () => {
     const folder = join(scratch(), "long");
     const steps = (event) => Array.from({ length: 7500 }, (_, n) => event(n)).flat();
     const names = Array.from({ length: 100 }, (_, n) => region(`f${n}`.padEnd(3000, "x"))).flat();
@@ -539,13 +540,13 @@ describe.skipIf(!tools)("against libotf2", () => {
     ["ping-pong", 2095197216],
     ["stencil", 2095147102],
     ["lammps", 1e9],
-  ])("mpi/%s gives otf2-print's records and times", (name, ticksPerSecond) => {
+  ])("mpi/%s gives otf2-print's records and times", LONG, (name, ticksPerSecond) => {
     const folder = join(REAL, "mpi", name);
     expect(asPrinted(folder, ticksPerSecond)).toEqual(printed(folder));
   });
 });
 
-describe.skipIf(!REAL)("real archives", () => {
+describe.skipIf(!REAL)("real archives", LONG, () => {
   const run = (command, name, ...args) => cutline([command, join(REAL, "mpi", name), ...args, "--json"]);
 
   test.each([

@@ -5,6 +5,7 @@ import { mappingOf, parseTrace as parseWhole, TraceReader } from "../../src/form
 import { analyze, check, InputError, parseTrace, points } from "../../src/index.ts";
 import { bare } from "../../src/trace/model.ts";
 import { sampleText } from "../support/cli.js";
+import { SEARCH } from "../support/depth.js";
 import { forAll, worlds } from "../support/worlds.js";
 
 const CLEAN = "Zoë:send,Šp,m€,5:ckpt,s1,2:recv,Šp,m2,7.5\nŠp:recv,Zoë,m€,7:ckpt,s1,1:send,Zoë,m2,4\n";
@@ -70,7 +71,7 @@ describe("the same trace", () => {
     });
   });
 
-  test("in chunks cut anywhere", () => {
+  test("in chunks cut anywhere", SEARCH, () => {
     const long = `# ${"é".repeat(5000)}\r\n${CLEAN.replaceAll("\n", `${":ckpt,é,0.1:ckpt,3".repeat(900)}\r\n`)}`;
     const encodings = fc.constantFrom(Buffer.from(long), windows1252(long), SAVED_AS["UTF-16BE"](long));
     const expected = JSON.stringify(parseModel(long));
@@ -87,14 +88,15 @@ describe("the same trace", () => {
     );
   });
 
-  test("by the byte-level path and the tolerant one", () =>
+  test("by the byte-level path and the tolerant one", SEARCH, () =>
     forAll(
       [worlds],
       async ({ text }) => {
         expect(parseModel(text.replaceAll(",", " , "))).toEqual(parseModel(text));
       },
       100,
-    ));
+    ),
+  );
 });
 
 describe("processes", () => {
@@ -203,7 +205,7 @@ describe("bad trace text", () => {
     ["p1:ckpt,0x10\n", "bad time"],
     ["p1:send,p1,m,1,5\n", "with a point for decimals"],
     ["p1:send,p1,,1\n", "1:12: the message is empty"],
-    ["p1:send,p1,\x1b[31m,1\n", '"\\u001b[31m" holds a control character'],
+    ["p1:send,p1,\x1b[31m,1\n", '"\\u001b[31m" contains a control character'],
     [`p1:send,p1,${"m".repeat(1001)},1\n`, "longer than the limit of 1000 bytes"],
     [`p1:send,p1,${"m".repeat(100_000)},1\n`, "this entry is too long"],
     ["p1:ckpt,1\np1:ckpt,2\n", "2:1: p1 also has line 1"],
@@ -239,7 +241,7 @@ describe("bad trace text", () => {
     expect(() => parseTrace(`a${":ckpt,x".repeat(50)}\n`)).toThrow(/stopped after 20 problems; there are more$/);
   });
 
-  test("any damage gives a result or an InputError, never a crash", () => {
+  test("any damage gives a result or an InputError, never a crash", SEARCH, () => {
     const text = sampleText("figure6.trace");
     const edit = fc.tuple(
       fc.nat(text.length),

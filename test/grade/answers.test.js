@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { analyze, exercise, grade, lines, pairs, readTrace } from "../../src/index.ts";
 import { byName, graded, QUESTION, row } from "../support/classes.js";
 import { sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { collect, worlds } from "../support/worlds.js";
 
@@ -27,7 +28,7 @@ describe("answers", () => {
   };
   const share = ({ score, maxScore }) => score / maxScore;
 
-  test("the oracle's earn full marks, and listing everything earns nothing", async () => {
+  test("the oracle's earn full marks, and listing everything earns nothing", LONG, async () => {
     for (const world of fc
       .sample(worlds, { seed: 5, numRuns: 200 })
       .filter(
@@ -114,7 +115,7 @@ describe("answers", () => {
     expect(plain).toMatchObject({ status: "graded", score: 1.36 });
   });
 
-  test("may be sentences, numbered, misspelt or JSON, and what is unclear goes to review", async () => {
+  test("may be sentences, numbered, misspelt or JSON, and what is unclear goes to review", LONG, async () => {
     const right = [
       "The recovery line is C12, C22, C32.\nThe only useless checkpoint is C21.",
       "recovery line: (2,2,2)\nC21 is useless.",
@@ -163,7 +164,7 @@ describe("answers", () => {
 });
 
 describe("exercise", () => {
-  test.each([
+  mostlyLong(1, [
     ["z-cycle", async (trace) => (await analyze(trace)).useless.length > 0],
     ["domino", async (trace) => (await analyze(trace)).findings.some(({ rule }) => rule === "domino-effect")],
     ["strong-line", async (trace) => (await collect(lines(trace, { criterion: "strong" }))).length > 1],
@@ -194,10 +195,10 @@ describe("exercise", () => {
     expect(grades["cy.txt"].score).toBeLessThan(90);
   });
 
-  test("adding a student keeps the others' traces, and other exercises are never overwritten", async () => {
+  test("adding a student keeps the others' traces, and other exercises are never overwritten", LONG, async () => {
     const out = scratch();
     const [before] = (await exercise(out, { students: ["ann"] })).students;
     expect((await exercise(out, { students: ["al", "ann"] })).students[1]).toEqual(before);
-    await expect(exercise(out, { students: ["al", "ann"], seed: 2 })).rejects.toThrow("holds other exercises");
+    await expect(exercise(out, { students: ["al", "ann"], seed: 2 })).rejects.toThrow("contains other exercises");
   });
 });

@@ -10,6 +10,7 @@ import { readSubmission } from "../../src/grade/submission.ts";
 import { exercise, grade } from "../../src/index.ts";
 import { byName, graded, LATE, RIGHT, row } from "../support/classes.js";
 import { scratch } from "../support/cli.js";
+import { LONG, seeded } from "../support/depth.js";
 import { docx, LAYOUTS, paragraph, receipt, run, zip } from "../support/downloads.js";
 
 const NAMES = ["Student One", "Zoë Two", "Student Three", "Student O'Four"];
@@ -33,7 +34,7 @@ function read(files, more) {
   return { files: Object.fromEntries(found.map(({ name, content }) => [name, `${content}`])), doubts };
 }
 
-test("the same class in each layout, as a folder or a zip file, gives the same grades", async () => {
+test("the same class in each layout, as a folder or a zip file, gives the same grades", LONG, async () => {
   const work = fc.constantFrom(
     { "run.trace": RIGHT, "notes.md": "My notes" },
     { "a.trace": RIGHT, "b.trace": LATE },
@@ -59,7 +60,7 @@ test("the same class in each layout, as a folder or a zip file, gives the same g
       for (const result of results) expect(result).toEqual(results[0]);
     },
   );
-  await fc.assert(property, { seed: Number(process.env.FC_SEED ?? 1), numRuns: Number(process.env.FC_RUNS ?? 3) });
+  await fc.assert(property, seeded(3));
 });
 
 describe("archives", () => {
@@ -201,7 +202,7 @@ describe("students", () => {
     ]);
   });
 
-  test("the latest resubmission is graded, and reviewed if nothing says which it is", async () => {
+  test("the latest resubmission is graded, and reviewed if nothing says which it is", LONG, async () => {
     const files = {
       "Lab_one_attempt_2027-01-05-10-00-00_old.trace": LATE,
       "Lab_one_attempt_2027-01-06-09-00-00.txt": receipt("Student One", "one"),
@@ -221,7 +222,7 @@ describe("students", () => {
     expect(readFileSync(join(out, "feedback/one.html"), "utf8")).toContain("the latest submission was graded");
   });
 
-  test("exercises find their students in a download, in typed text and from Gradescope's metadata", async () => {
+  test("exercises find their students in a download, in typed text and from Gradescope's metadata", LONG, async () => {
     const exercises = scratch();
     const { students } = await exercise(exercises, { students: NAMES.slice(0, 2), questions: ["useless"] });
     const [one, two] = students.map(({ file }) => readFileSync(join(exercises, "keys", `${file}.txt`), "utf8"));
@@ -245,12 +246,12 @@ describe("students", () => {
     expect(await single("Zoe Two", "Student One")).toMatchObject([row(0, "unreadable", "2 students")]);
   });
 
-  test("plain names with numbers in them are not taken for Canvas's", async () => {
+  test("plain names with numbers in them are not taken for Canvas's", LONG, async () => {
     const files = { "hw_2027_10_one.trace": RIGHT, "hw_2027_10_two.trace": LATE };
     expect(Object.keys(await graded(files))).toEqual(Object.keys(files));
   });
 
-  test("starter files are left out, whatever their names and line endings", async () => {
+  test("starter files are left out, whatever their names and line endings", LONG, async () => {
     const starter = scratch({ "examples/example.trace": RIGHT });
     const copy = RIGHT.replaceAll("\n", "\r\n");
     const files = { "idle/renamed.trace": copy, "busy.zip": zip({ "example.trace": copy, "run.trace": LATE }) };

@@ -7,6 +7,7 @@ import { bank } from "../support/banks.js";
 import { byName, graded, LATE, QUESTION, RIGHT, row } from "../support/classes.js";
 import { sampleText, scratch } from "../support/cli.js";
 import { CrashWorld, crashStories } from "../support/crashes.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { inBrowser, says } from "../support/pages.js";
 import { randomFrom } from "../support/stories.js";
 
@@ -38,6 +39,7 @@ const BUGS = [undefined, "late", "early", "balance"];
 
 test.each(["snapshot", "snapshot-with-channels", "snapshot-with-values", "communication-induced"])(
   "under %s, removing a file or a record never raises a score",
+  LONG,
   async (rubric) => {
     const scores = new Set();
     for (let seed = 0; seed < 8; seed++) {
@@ -87,7 +89,7 @@ async function raisedByRemoving(whole, options, isRemovable = () => true) {
   return { whole: rows.whole, higher: higher.map(({ submission }) => submission) };
 }
 
-test.each([
+mostlyLong(1, [
   ["run.claims", "s9 n0 n1"],
   ["run.claims", "s9: n0:9 n1:9 n2:9"],
   ["run.claims", "s9: n0:1 n1:1 n2:1; colour red"],
@@ -103,7 +105,7 @@ test.each([
   });
 });
 
-test("under the rubric for recoveries, removing a record of a crash never raises a score", async () => {
+test("under the rubric for recoveries, removing a record of a crash never raises a score", LONG, async () => {
   const scores = new Set();
   for (const { count, replays, phases } of fc.sample(crashStories, { seed: 1, numRuns: 16 })) {
     const world = new CrashWorld(count, replays);
@@ -164,7 +166,7 @@ describe("a faulty snapshot that is taken out of the log", () => {
     });
   });
 
-  test("still counts if the workload has that round", async () => {
+  test("still counts if the workload has that round", LONG, async () => {
     const workload = join(scratch({ w: rounds({}) }), "w");
     expect(await graded({ last: rounds({ late: 3, removed: 3 }), right: rounds({}) }, { workload })).toMatchObject({
       last: row(66.66, "review", "the workload has 3 snapshots"),
@@ -173,7 +175,7 @@ describe("a faulty snapshot that is taken out of the log", () => {
   });
 });
 
-test("a snapshot that is only transitless, or only claimed in part, earns nothing", async () => {
+test("a snapshot that is only transitless, or only claimed in part, earns nothing", LONG, async () => {
   const unlabelled = RIGHT.replace(/ckpt,s\d,/g, "ckpt,");
   const claiming = (name, trace, claims) => ({ [`${name}/run.trace`]: trace, [`${name}/run.claims`]: claims });
   expect(
@@ -193,7 +195,7 @@ test("a snapshot that is only transitless, or only claimed in part, earns nothin
   });
 });
 
-test("a wrong channel state scores as one that is left out, and is never passed over", async () => {
+test("a wrong channel state scores as one that is left out, and is never passed over", LONG, async () => {
   const files = {
     "honest/run.trace": RIGHT,
     "honest/run.claims": "s1: p1:1 p2:1 p3:1; inTransit none\n",
@@ -209,7 +211,7 @@ test("a wrong channel state scores as one that is left out, and is never passed 
   });
 });
 
-test("a file that may be a claim is not dropped without a word", async () => {
+test("a file that may be a claim is not dropped without a word", LONG, async () => {
   const beside = (name, file, text) => ({ [`${name}/run.trace`]: RIGHT, [`${name}/${file}`]: text });
   const rows = await graded({
     ...beside("renamed", "cuts.txt", "s1: p1:0 p2:1 p3:1\n"),
@@ -248,7 +250,7 @@ test("what is handed in and not understood goes to review, and costs nothing", a
   });
 });
 
-test("a name that may be another's, or a version that may be older, goes to review", async () => {
+test("a name that may be another's, or a version that may be older, goes to review", LONG, async () => {
   const roster = join(scratch({ r: "Student One\nStudent Two\nStudent Three\n" }), "r");
   const files = {
     "Student One v2.trace": RIGHT,
@@ -287,7 +289,7 @@ describe("the teacher's decisions", () => {
     writeFileSync(path, edit(readFileSync(path, "utf8")));
   };
 
-  test("are kept by a later run, as a spreadsheet saves them, until the hand-in changes", async () => {
+  test("are kept by a later run, as a spreadsheet saves them, until the hand-in changes", LONG, async () => {
     const [folder, out] = [scratch(FILES), scratch()];
     await grade(folder, out);
     decide(out, (text) => {
@@ -307,12 +309,15 @@ describe("the teacher's decisions", () => {
     expect(readFileSync(join(out, "decisions.csv"), "utf8")).toMatch(/^a,62.5,Fair enough[\s\S]*^gone,1,/m);
   });
 
-  test.each(["101", "ten", "-1"])("with the score %s are refused at their line, and not overwritten", async (score) => {
-    const text = `submission,score\nc,${score}\n`;
-    const out = scratch({ "decisions.csv": text });
-    await expect(grade(scratch(FILES), out)).rejects.toThrow(/decisions.csv:2.*from 0 to 100/);
-    expect(readFileSync(join(out, "decisions.csv"), "utf8")).toBe(text);
-  });
+  mostlyLong(1, ["101", "ten", "-1"])(
+    "with the score %s are refused at their line, and not overwritten",
+    async (score) => {
+      const text = `submission,score\nc,${score}\n`;
+      const out = scratch({ "decisions.csv": text });
+      await expect(grade(scratch(FILES), out)).rejects.toThrow(/decisions.csv:2.*from 0 to 100/);
+      expect(readFileSync(join(out, "decisions.csv"), "utf8")).toBe(text);
+    },
+  );
 });
 
 test("identical hand-ins and another student's answers are pointed out, and change no score", async () => {
@@ -332,7 +337,7 @@ test("identical hand-ins and another student's answers are pointed out, and chan
 });
 
 inBrowser("the summary", (open) => {
-  test("has each case to review beside how it was read", async () => {
+  test("has each case to review beside how it was read", LONG, async () => {
     const out = scratch();
     const files = { hedged: "Useless checkpoints: C21 <b>perhaps</b>\n", right: sampleText("class/answers/right.txt") };
     await grade(scratch(files), out, { trace: QUESTION });

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { grade } from "../../src/index.ts";
 import { BIN, cutline, lacks, sample, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { LAYOUTS, zip } from "../support/downloads.js";
 import { edited, FAULTY, RIGHT, startingWith, WRONG } from "../support/students.js";
 
@@ -49,7 +50,12 @@ function running(mark) {
 const GONE = { timeout: 60_000 };
 
 inSandbox("the scores of programs", () => {
-  test("each promise earns its points by itself, and only if it was put to the test", async () => {
+  test("a right program earns all, and one that records no channel loses a promise", async () => {
+    const { marks } = await graded(loose({ right: RIGHT, "no-record": WRONG["no-record"] }), { runs: 2, processes: 2 });
+    expect(marks).toEqual({ right: "100 graded", "no-record": "50 graded" });
+  });
+
+  test("each promise earns its points by itself, and only if it was put to the test", LONG, async () => {
     const { marks, rows, page } = await graded(loose({ right: RIGHT, ...WRONG }), { runs: 12 });
     expect(marks).toEqual({
       right: "100 graded",
@@ -92,7 +98,7 @@ inSandbox("the scores of programs", () => {
     expect(again.stdout).toContain("BROKEN: consistent-lines");
   });
 
-  test("the search finds what the hidden runs miss, and goes on past a fault", async () => {
+  test("the search finds what the hidden runs miss, and goes on past a fault", LONG, async () => {
     // Only the search has seven processes.
     const sly = WRONG.blocks
       .replace('{"do": "block"}, ', '*([{"do": "block"}] if N == 7 else []), ')
@@ -106,7 +112,7 @@ inSandbox("the scores of programs", () => {
     expect(pointsOf(rows.sly)).toMatchObject({ "non-blocking": 0, "consistent-lines": 0, terminates: 20 });
   });
 
-  test("a search that is cut short keeps the points, proves nothing and asks for a review", async () => {
+  test("a search that is cut short keeps the points, proves nothing and asks for a review", LONG, async () => {
     const rule = (path, points) => ({
       name: path,
       conditions: { all: [{ fact: "program", path, operator: "equal", value: true }] },
@@ -125,7 +131,7 @@ inSandbox("the scores of programs", () => {
     expect(page("right")).not.toContain("no run of");
   });
 
-  test("a protocol of basic checkpoints must take them", async () => {
+  test("a protocol of basic checkpoints must take them", LONG, async () => {
     const bcs = (basic) => `import json, sys
 for line in sys.stdin:
     e = json.loads(line); t = e["type"]; out = []
@@ -143,7 +149,7 @@ for line in sys.stdin:
     expect(marks).toEqual({ right: "100 graded", lazy: "50 graded", idle: "0 graded" });
   });
 
-  test("a mistake in the line protocol is no broken promise, and its help reaches the student", async () => {
+  test("a mistake in the line protocol is no broken promise, and its help reaches the student", LONG, async () => {
     const { "no-flush": noFlush, loop, ...quick } = FAULTY;
     const twice = edited("    print(json", '    if event["type"] == "round": print("[]", flush=True)\n    print(json');
     const { marks, rows, page, mistakes } = await graded(loose({ ...quick, twice, right: RIGHT }));
@@ -167,7 +173,7 @@ for line in sys.stdin:
     expect(silent.page("loop")).toContain("gave no answer in 1 s");
   });
 
-  test("the seed is drawn once for each --out, and is on no student's page", async () => {
+  test("the seed is drawn once for each --out, and is on no student's page", LONG, async () => {
     const [files, out, other] = [scratch({ "a.py": WRONG["no-record"] }), scratch(), scratch()];
     const drawn = { seed: undefined, runs: 30 };
     const seedIn = (folder) => readFileSync(join(folder, "seed.txt"), "utf8").trim();
@@ -180,31 +186,35 @@ for line in sys.stdin:
 });
 
 inSandbox("the files of programs", () => {
-  test("a download with zips, wrapping folders and renamed files, a roster, likenesses and a decision", async () => {
-    const students = [
-      { name: "Ann Lee", files: { "work.zip": zip({ "lab/src/main.py": RIGHT, "lab/README.md": "Hello" }) } },
-      { name: "Bo Chen", files: { "main-1.py": RIGHT } },
-      { name: "Cy Diaz", files: { "Cy Diaz.py": RIGHT } },
-      { name: "Di Eng", files: { "work.zip": zip({ "v1/main.py": RIGHT, "v2/main.py": WRONG.nothing }) } },
-    ];
-    const roster = `${students.map(({ name }) => name).join("\n")}\nEd Fox\n`;
-    const [root, out] = [scratch({ "all.zip": zip(LAYOUTS.canvas(students)), roster }), scratch()];
-    const run = () => graded(join(root, "all.zip"), { roster: join(root, "roster") }, out);
-    const { grades, likenesses } = await run();
-    expect(Object.fromEntries(grades.map(({ student, score, status }) => [student, `${score} ${status}`]))).toEqual({
-      "Ann Lee": "100 graded",
-      "Bo Chen": "100 graded",
-      "Cy Diaz": "100 graded",
-      "Di Eng": "100 review",
-      "Ed Fox": "0 missing",
-    });
-    expect(likenesses.map(({ submissions }) => submissions.length)).toEqual([2]);
-    const { submission } = grades.find(({ status }) => status === "review");
-    writeFileSync(join(out, "decisions.csv"), `submission,score\n${submission},40\n`);
-    expect((await run()).marks[submission]).toBe("40 reviewed");
-  });
+  test(
+    "a download with zips, wrapping folders and renamed files, a roster, likenesses and a decision",
+    LONG,
+    async () => {
+      const students = [
+        { name: "Ann Lee", files: { "work.zip": zip({ "lab/src/main.py": RIGHT, "lab/README.md": "Hello" }) } },
+        { name: "Bo Chen", files: { "main-1.py": RIGHT } },
+        { name: "Cy Diaz", files: { "Cy Diaz.py": RIGHT } },
+        { name: "Di Eng", files: { "work.zip": zip({ "v1/main.py": RIGHT, "v2/main.py": WRONG.nothing }) } },
+      ];
+      const roster = `${students.map(({ name }) => name).join("\n")}\nEd Fox\n`;
+      const [root, out] = [scratch({ "all.zip": zip(LAYOUTS.canvas(students)), roster }), scratch()];
+      const run = () => graded(join(root, "all.zip"), { roster: join(root, "roster") }, out);
+      const { grades, likenesses } = await run();
+      expect(Object.fromEntries(grades.map(({ student, score, status }) => [student, `${score} ${status}`]))).toEqual({
+        "Ann Lee": "100 graded",
+        "Bo Chen": "100 graded",
+        "Cy Diaz": "100 graded",
+        "Di Eng": "100 review",
+        "Ed Fox": "0 missing",
+      });
+      expect(likenesses.map(({ submissions }) => submissions.length)).toEqual([2]);
+      const { submission } = grades.find(({ status }) => status === "review");
+      writeFileSync(join(out, "decisions.csv"), `submission,score\n${submission},40\n`);
+      expect((await run()).marks[submission]).toBe("40 reviewed");
+    },
+  );
 
-  test("the starter's files lie beside the student's", async () => {
+  test("the starter's files lie beside the student's", LONG, async () => {
     const [algorithm, loop] = RIGHT.split(/(?=^for line in)/m);
     const main = `import json, sys\nfrom snapshot import Process\n${loop}`;
     const starter = scratch({ "main.py": main, "snapshot.py": "class Process:\n    pass\n" });
@@ -255,14 +265,14 @@ int main(void) {
     ["gcc", "c", C, "gcc -o main main.c", "./main"],
     ["javac", "java", JAVA, "javac *.java", "java Main"],
   ])
-    test.skipIf(lacks(tool))(`${tool} builds a program, and its errors reach the student`, async () => {
+    test.skipIf(lacks(tool))(`${tool} builds a program, and its errors reach the student`, LONG, async () => {
       const files = { [`good.${ending}`]: source, [`bad.${ending}`]: source.replace(";", "") };
       const { marks, page } = await graded(files, { build, program, like: "uncoordinated" });
       expect(marks).toEqual({ [`good.${ending}`]: "100 graded", [`bad.${ending}`]: "0 failed" });
       expect(page(`bad.${ending}`)).toMatch(/the build failed.*error/s);
     });
 
-  test("a program in Node, which makes its output non-blocking, is graded like any other", async () => {
+  test("a program in Node, which makes its output non-blocking, is graded like any other", LONG, async () => {
     const source = `require("readline").createInterface({ input: process.stdin }).on("line", (line) => {
   const { type, message } = JSON.parse(line);
   console.log(JSON.stringify({ basic: [{ do: "checkpoint" }], receive: [{ do: "deliver", message }] }[type] ?? []));
@@ -272,7 +282,7 @@ int main(void) {
       expect((await graded({ "a.js": source }, { ...options, sandbox })).marks).toEqual({ "a.js": "100 graded" });
   });
 
-  test("an interpreter in a virtual environment is in sight, and the class inside it is not", async () => {
+  test("an interpreter in a virtual environment is in sight, and the class inside it is not", LONG, async () => {
     const venv = join(scratch(), "venv");
     expect(spawnSync("python3", ["-m", "venv", "--without-pip", venv]).status).toBe(0);
     const folder = join(venv, "lib/class");
@@ -284,7 +294,7 @@ int main(void) {
 });
 
 inSandbox("the sandbox", () => {
-  test("a program sees no network, no other work, no environment and no other process's files", async () => {
+  test("a program sees no network, no other work, no environment and no other process's files", LONG, async () => {
     let calls = 0;
     const server = createServer((socket) => {
       calls++;
@@ -336,7 +346,7 @@ os.wait()`,
   const lingering = (mark) =>
     `import subprocess, time\nsubprocess.Popen(["sh", "-c", "sleep 600; : ${mark}"], start_new_session=True)`;
 
-  test("nothing outlives a program or a build that runs out of time", async () => {
+  test("nothing outlives a program or a build that runs out of time", LONG, async () => {
     const mark = randomUUID();
     const slow = startingWith(lingering(mark)).replace("    print(json", "    time.sleep(0.5)\n    print(json");
     expect((await graded({ "slow.py": slow }, { timeLimit: 3 })).marks.slow).toBe("0 timeout");
@@ -345,7 +355,7 @@ os.wait()`,
     await expect.poll(() => running(mark), GONE).toEqual([]);
   });
 
-  test("nothing outlives a command that is killed", async () => {
+  test("nothing outlives a command that is killed", LONG, async () => {
     const mark = randomUUID();
     const cwd = scratch({ "class/a.py": startingWith(`${lingering(mark)}\ntime.sleep(600)`) });
     const options = { cwd, env: { ...process.env, TMPDIR: cwd } };
@@ -362,7 +372,7 @@ os.wait()`,
 });
 
 describe.skipIf(lacks("python3"))("without a sandbox", SLOW, () => {
-  test("grading refuses, and runs nothing", () => {
+  test("grading refuses, and runs nothing", LONG, () => {
     const cwd = scratch({
       "broken/bwrap": "#!/bin/sh\necho no namespaces >&2; exit 1\n",
       "class/a/run": "#!/bin/sh\n",
@@ -379,7 +389,7 @@ describe.skipIf(lacks("python3"))("without a sandbox", SLOW, () => {
     }
   });
 
-  test("the Gradescope sample grades a program, and results.json has the shrunk run", () => {
+  test("the Gradescope sample grades a program, and results.json has the shrunk run", LONG, () => {
     const options =
       "--program=python3 main.py\n--like=chandy-lamport\r\n--runs=6\n--seed=1\n--reply-time=120\n--time-limit=1200\n";
     const root = scratch({ "source/grade-options": options, "submission/main.py": WRONG["no-record"] });
@@ -392,7 +402,7 @@ describe.skipIf(lacks("python3"))("without a sandbox", SLOW, () => {
     expect(tests[0].output).toContain('> {"type":"round"');
   });
 
-  test.each([
+  mostlyLong(6, [
     [{ like: undefined }, "give --like"],
     [{ program: "no-such-interpreter main.py" }, "there is no program"],
     [{ rubric: "snapshot" }, "reads no fact of a program"],

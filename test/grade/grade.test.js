@@ -5,6 +5,7 @@ import { generate, grade } from "../../src/index.ts";
 import { RUBRIC_FACTS } from "../../src/rules/rubric.ts";
 import { byName, contents, graded, LATE, RIGHT, row, WORKLOAD } from "../support/classes.js";
 import { cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { attributes, inBrowser, says } from "../support/pages.js";
 
@@ -73,32 +74,36 @@ describe("protocol output", () => {
     });
   });
 
-  test("may get its messages in another order, but earns nothing with other sends, or with messages hidden as control, or only as vectors", async () => {
-    const easy = RIGHT.replace("recv,p3,m3,2:ckpt,s2,1:send,p2,m4,1", "send,p2,m4,2:recv,p3,m3,1:ckpt,s2,1");
-    const files = {
-      easy,
-      swapped: RIGHT.replace("send,p2,m1,1", "send,p2,m4,1")
-        .replace(/(.*)send,p2,m4,1/, "$1send,p2,m1,1")
-        .replace("recv,p1,m1", "recv,p1,M")
-        .replace("recv,p1,m4", "recv,p1,m1")
-        .replace("recv,p1,M", "recv,p1,m4"),
-      shouted: RIGHT.replaceAll("p", "P").replaceAll("ckPt", "ckpt"),
-      "vectors/0": "1 1\n",
-      "vectors/1": "1 1\n",
-    };
-    expect(await graded(files, { workload: WORKLOAD })).toMatchObject({
-      easy: row(100, "graded", ""),
-      swapped: row(0, "graded", "as its send 1, p1 sends m4"),
-      shouted: row(100, "graded", ""),
-      vectors: row(0, "review", "sameSends"),
-    });
-    const log = cutline(["convert", "-", "--control", "m4", "--to", "jsonl"], { input: LATE }).stdout;
-    expect((await graded({ log }, { workload: WORKLOAD })).log).toMatchObject(
-      row(0, "graded", "in the workload p1 sends m4"),
-    );
-  });
+  test(
+    "may get its messages in another order, but earns nothing with other sends, or with messages hidden as control, or only as vectors",
+    LONG,
+    async () => {
+      const easy = RIGHT.replace("recv,p3,m3,2:ckpt,s2,1:send,p2,m4,1", "send,p2,m4,2:recv,p3,m3,1:ckpt,s2,1");
+      const files = {
+        easy,
+        swapped: RIGHT.replace("send,p2,m1,1", "send,p2,m4,1")
+          .replace(/(.*)send,p2,m4,1/, "$1send,p2,m1,1")
+          .replace("recv,p1,m1", "recv,p1,M")
+          .replace("recv,p1,m4", "recv,p1,m1")
+          .replace("recv,p1,M", "recv,p1,m4"),
+        shouted: RIGHT.replaceAll("p", "P").replaceAll("ckPt", "ckpt"),
+        "vectors/0": "1 1\n",
+        "vectors/1": "1 1\n",
+      };
+      expect(await graded(files, { workload: WORKLOAD })).toMatchObject({
+        easy: row(100, "graded", ""),
+        swapped: row(0, "graded", "as its send 1, p1 sends m4"),
+        shouted: row(100, "graded", ""),
+        vectors: row(0, "review", "sameSends"),
+      });
+      const log = cutline(["convert", "-", "--control", "m4", "--to", "jsonl"], { input: LATE }).stdout;
+      expect((await graded({ log }, { workload: WORKLOAD })).log).toMatchObject(
+        row(0, "graded", "in the workload p1 sends m4"),
+      );
+    },
+  );
 
-  test("gains nothing by a weaker criterion, padding, hiding a label or impossible clocks", async () => {
+  test("gains nothing by a weaker criterion, padding, hiding a label or impossible clocks", LONG, async () => {
     const broken = "a:ckpt,s,1:send,b,m,1\nb:recv,a,m,3:ckpt,s,1\n";
     const claiming = (name, claims) => ({ [`${name}/run.trace`]: broken, [`${name}/run.claims`]: claims });
     const files = {
@@ -130,7 +135,7 @@ describe("protocol output", () => {
     });
   });
 
-  test("is scored by the other shipped rubrics", async () => {
+  test("is scored by the other shipped rubrics", LONG, async () => {
     const good = sampleText("audit/snapshot.good.jsonl");
     const extra = `${good}{"process":"bank","type":"send","peer":"shop","message":"marker","control":true,"time":12}\n`;
     expect(
@@ -189,30 +194,34 @@ describe("rubrics", () => {
 });
 
 inBrowser("grading's pages", (open) => {
-  test("the summary has the commonest mistake first, and a student's page draws the message at fault", async () => {
-    const out = scratch();
-    await grade(
-      scratch({
-        a: LATE,
-        b: LATE,
-        c: sampleText("class/snapshots/no-progress.trace"),
-        long: generate({ processes: 9, messages: 100, scheme: "random:400" }).replace(/.+/g, (line) =>
-          line.replace(/:ckpt,(?!.*:ckpt)/, ":ckpt,last,"),
-        ),
-      }),
-      out,
-    );
-    const summary = await open(join(out, "summary.html"));
-    await says(summary, "#mistakes tbody tr:first-child", /^an orphan.*\s3$/);
-    const page = await open(
-      join(out, await summary.getByRole("link", { name: "a", exact: true }).getAttribute("href")),
-    );
-    await says(page, "#score", "50 of 100");
-    expect(await attributes(page, '[data-role="orphan"]', "data-message")).toEqual(["m4"]);
-    expect(
-      (await attributes(await open(join(out, "feedback/long.html")), '[data-role="orphan"]', "data-message")).length,
-    ).toBeGreaterThan(0);
-  });
+  test(
+    "the summary has the commonest mistake first, and a student's page draws the message at fault",
+    LONG,
+    async () => {
+      const out = scratch();
+      await grade(
+        scratch({
+          a: LATE,
+          b: LATE,
+          c: sampleText("class/snapshots/no-progress.trace"),
+          long: generate({ processes: 9, messages: 100, scheme: "random:400" }).replace(/.+/g, (line) =>
+            line.replace(/:ckpt,(?!.*:ckpt)/, ":ckpt,last,"),
+          ),
+        }),
+        out,
+      );
+      const summary = await open(join(out, "summary.html"));
+      await says(summary, "#mistakes tbody tr:first-child", /^an orphan.*\s3$/);
+      const page = await open(
+        join(out, await summary.getByRole("link", { name: "a", exact: true }).getAttribute("href")),
+      );
+      await says(page, "#score", "50 of 100");
+      expect(await attributes(page, '[data-role="orphan"]', "data-message")).toEqual(["m4"]);
+      expect(
+        (await attributes(await open(join(out, "feedback/long.html")), '[data-role="orphan"]', "data-message")).length,
+      ).toBeGreaterThan(0);
+    },
+  );
 });
 
 test("a recovery that fails its audit is scored, or else pointed out", async () => {

@@ -6,6 +6,7 @@ import { HARMLESS } from "../../src/grade/answers/questions.ts";
 import { readSheet } from "../../src/grade/answers/sheet.ts";
 import { parseTrace } from "../../src/index.ts";
 import { builtInRules } from "../../src/io/load-rules.ts";
+import { SEARCH, seeded } from "../support/depth.js";
 
 const TRACE = `p1:ckpt,9:send,p3,m1,3:ckpt,8:recv,p3,m6,36:send,p3,m2,23
 p2:recv,p3,m5,14:ckpt,4:send,p3,m3,9:ckpt,4:send,p3,m4,34
@@ -14,7 +15,6 @@ p3:ckpt,8:send,p2,m5,2:recv,p1,m1,39:send,p1,m6,3:recv,p2,m3,8:recv,p1,m2,22:rec
 const trace = await parseTrace(TRACE);
 const ALL = ["points", "consistentPairs", "consistentLines", "strongLines", "recoveryLine", "useless"];
 const KEY = await keyText(ALL, trace, builtInRules());
-const SEEDED = { seed: Number(process.env.FC_SEED ?? 1), numRuns: Number(process.env.FC_RUNS ?? 500) };
 
 async function mark(asked, text, others = {}) {
   const files = Object.entries({ "a.txt": text, ...others }).map(([name, own]) => ({
@@ -170,7 +170,7 @@ test("readings are canonical, and show stray text", async () => {
     "p1:1 maybe\nuseless: C22, P2.1, C22\nstrong lines: {}",
   );
   expect(readings).toEqual([
-    { title: "strong lines", written: "strong lines: {}", read: "none" },
+    { title: "strong global checkpoints", written: "strong lines: {}", read: "none" },
     { title: "recovery line", written: "", read: "no answer" },
     { title: "useless checkpoints", written: "useless: C22, P2.1, C22", read: "p2:1 p2:2" },
     { title: "a.txt:1", written: "p1:1 maybe", read: "not counted" },
@@ -190,15 +190,15 @@ const withWords = (text, added) =>
     return `${sheet.slice(0, index)}${gap}${extra} ${sheet.slice(index)}`;
   }, text);
 
-test("words added to a right answer give full marks or review", async () => {
+test("words added to a right answer give full marks or review", SEARCH, async () => {
   const property = fc.asyncProperty(fc.constantFrom(...RIGHT), additions, async ([asked, text], added) => {
     const sheet = withWords(text, added);
     expect((await mark(asked, sheet)).outcome, sheet).not.toBe("less");
   });
-  await fc.assert(property, SEEDED);
+  await fc.assert(property, seeded(500));
 });
 
-test("no words give a wrong answer full marks", async () => {
+test("no words give a wrong answer full marks", SEARCH, async () => {
   const wrong = fc.constantFrom(
     [["useless"], "useless:\np2:1 p2:2\np1:1"],
     [["useless"], "useless:\np2:1"],
@@ -211,7 +211,7 @@ test("no words give a wrong answer full marks", async () => {
     const sheet = withWords(text, added);
     expect((await mark(asked, sheet)).outcome, sheet).not.toBe("full");
   });
-  await fc.assert(property, SEEDED);
+  await fc.assert(property, seeded(500));
 });
 
 test("vector points that are out of order go to review", async () => {

@@ -6,37 +6,42 @@ import { describe, expect, test } from "vitest";
 import { grade } from "../../src/index.ts";
 import { byName, LATE, RIGHT, row } from "../support/classes.js";
 import { BIN, cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 
 describe("submissions are untrusted", () => {
-  test("links are not followed, nothing is loaded as rules, and caps on size and time spare the others", async () => {
-    const slow = `(?<host>(a+)+b) (?<clock>{.*})\n\n${"a".repeat(60)} {"a":1}\n`;
-    const folder = scratch({
-      "right/run.trace": RIGHT,
-      "huge/run.trace": RIGHT,
-      "slow.log": slow,
-      "links/note.txt": "hello",
-      "sly/run.trace": LATE,
-      "sly/rubric.json": '{"name":"x"}',
-      "noise.bin": Buffer.alloc(500),
-    });
-    truncateSync(join(folder, "huge/run.trace"), 3e9);
-    symlinkSync("../right/run.trace", join(folder, "links/run.trace"));
-    symlinkSync("../right", join(folder, "links/more"));
-    symlinkSync("right", join(folder, "link"));
-    spawnSync("mkfifo", [join(folder, "links/pipe.trace")]);
-    const grades = byName(await grade(folder, join(folder, "out"), { timeLimit: 60 }));
-    expect(grades).toMatchObject({
-      right: row(100, "graded", ""),
-      huge: row(0, "oversized", "50 MB"),
-      "slow.log": row(0, "unreadable", "a pattern was stopped"),
-      links: { score: 0, status: "unreadable" },
-      link: row(0, "unreadable", "links are not followed"),
-      sly: { score: 50 },
-      "noise.bin": row(0, "unreadable", "binary"),
-    });
-    const hurried = byName(await grade(folder, join(folder, "out"), { timeLimit: 0.5 }));
-    expect([Object.keys(hurried), hurried["slow.log"].status]).toEqual([Object.keys(grades), "timeout"]);
-  });
+  test(
+    "links are not followed, nothing is loaded as rules, and caps on size and time spare the others",
+    LONG,
+    async () => {
+      const slow = `(?<host>(a+)+b) (?<clock>{.*})\n\n${"a".repeat(60)} {"a":1}\n`;
+      const folder = scratch({
+        "right/run.trace": RIGHT,
+        "huge/run.trace": RIGHT,
+        "slow.log": slow,
+        "links/note.txt": "hello",
+        "sly/run.trace": LATE,
+        "sly/rubric.json": '{"name":"x"}',
+        "noise.bin": Buffer.alloc(500),
+      });
+      truncateSync(join(folder, "huge/run.trace"), 3e9);
+      symlinkSync("../right/run.trace", join(folder, "links/run.trace"));
+      symlinkSync("../right", join(folder, "links/more"));
+      symlinkSync("right", join(folder, "link"));
+      spawnSync("mkfifo", [join(folder, "links/pipe.trace")]);
+      const grades = byName(await grade(folder, join(folder, "out"), { timeLimit: 60 }));
+      expect(grades).toMatchObject({
+        right: row(100, "graded", ""),
+        huge: row(0, "oversized", "50 MB"),
+        "slow.log": row(0, "unreadable", "a pattern was stopped"),
+        links: { score: 0, status: "unreadable" },
+        link: row(0, "unreadable", "links are not followed"),
+        sly: { score: 50 },
+        "noise.bin": row(0, "unreadable", "binary"),
+      });
+      const hurried = byName(await grade(folder, join(folder, "out"), { timeLimit: 0.5 }));
+      expect([Object.keys(hurried), hurried["slow.log"].status]).toEqual([Object.keys(grades), "timeout"]);
+    },
+  );
 
   test("names stay text in the sheet and in file names, and a page holds nothing of another student", async () => {
     const names = ["=SUM(A1)", "+1", "@x", "-2", 'a,"b"\nc', "<img src=x>", "Ann", "ann", "con", "é".repeat(120)];
@@ -58,7 +63,7 @@ describe("submissions are untrusted", () => {
   });
 });
 
-test("the sample autograder writes Gradescope's results, whose tests add up to the score", () => {
+test("the sample autograder writes Gradescope's results, whose tests add up to the score", LONG, () => {
   const resultsOf = (files) => {
     const root = scratch({ "source/workload.trace": sampleText("class/workload.trace"), ...files });
     for (const folder of ["submission", "source/node_modules/.bin"]) mkdirSync(join(root, folder), { recursive: true });
@@ -89,7 +94,7 @@ test("the sample autograder writes Gradescope's results, whose tests add up to t
   });
 });
 
-test("--out may not be the class's folder, nor replace the rubric", () => {
+test("--out may not be the class's folder, nor replace the rubric", LONG, () => {
   const cwd = scratch({ "class/a": RIGHT });
   mkdirSync(join(cwd, "out"));
   writeFileSync(join(cwd, "out/results.json"), readFileSync(join(ROOT, "rules/rubrics/snapshot.json")));

@@ -5,6 +5,7 @@ import { exercise, grade } from "../../src/index.ts";
 import { figure } from "../../src/report/diagram/figure.ts";
 import { generateTrace } from "../../src/trace/generate.ts";
 import { ROOT, scratch } from "../support/cli.js";
+import { depth, LONG, SEARCH } from "../support/depth.js";
 import { inBrowser, says } from "../support/pages.js";
 
 const read = (...path) => readFileSync(join(...path), "utf8");
@@ -18,7 +19,7 @@ inBrowser("the handout's form", (open) => {
     return { out, file, page: await open(join(out, "handouts", file, "exercise.html")) };
   }
 
-  test("is filled in by clicking and typing, and the saved file gets full marks", async () => {
+  test("is filled in by clicking and typing, and the saved file gets full marks", LONG, async () => {
     const { out, file, page } = await opened("Zoë O'Neil");
     const [points, pairs, lines, strong, recovery, useless] = read(out, "keys", `${file}.txt`)
       .split("\n\n")
@@ -44,7 +45,7 @@ inBrowser("the handout's form", (open) => {
     expect(await marks(handedIn, out)).toEqual(["100 graded"]);
   });
 
-  test("checks form alone, and keeps text as text", async () => {
+  test("checks form alone, and keeps text as text", LONG, async () => {
     const markup = "</script><img src=x onerror=alert(1)>";
     const { page } = await opened(markup);
     await says(page, "h1", `Exercise for ${markup}`);
@@ -91,23 +92,23 @@ function touchedIn(svg) {
   );
 }
 
-test("in a handout, no arrow touches a checkpoint", async () => {
+test("in a handout, no arrow touches a checkpoint", LONG, async () => {
   const out = scratch();
   const students = Array.from({ length: 30 }, (_, i) => `s${i}`);
   await exercise(out, { students, questions: ["useless"] });
   for (const name of students) expect(touchedIn(read(out, "handouts", name, "exercise.svg")), name).toEqual([]);
 });
 
-test("nor does one at any size that an exercise may have, where straight arrows would", () => {
+test("nor does one at any size that an exercise may have, where straight arrows would", SEARCH, () => {
   let straight = 0;
-  for (let seed = 1; seed <= 200; seed++) {
+  for (let seed = 1; seed <= depth(200); seed++) {
     const [processes, messages] = [2 + (seed % 4), 1 + (Math.floor(seed / 4) % 6)];
     const scheme = `random:${30 * messages}`;
     const trace = generateTrace({ processes, messages, topology: "complete", delay: 30, scheme, seed });
     expect(touchedIn(figure(trace, {}, "", { unmarked: true, detours: true })), `seed ${seed}`).toEqual([]);
     straight += touchedIn(figure(trace, {}, "", { unmarked: true })).length;
   }
-  expect(straight).toBeGreaterThan(20);
+  expect(straight).toBeGreaterThan(depth(20));
 });
 
 test("an exercise that the release wrote is made again, and its key and template still grade", async () => {

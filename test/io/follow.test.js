@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { BIN, cutline, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { jsonl } from "../support/logs.js";
 
 const MAPPING =
@@ -63,7 +64,7 @@ test("it follows a folder through a mapping, with files that appear, are rotated
   expect([await status, last()]).toEqual([1, "FAIL: stopped before the closing audit, with 1 broken claim"]);
 });
 
-test.each([
+mostlyLong(1, [
   ["with as much as it had", (text) => text.replace("s400", "x400")],
   ["with more than it had", (text) => text.replaceAll('"a"', '"c"') + ORPHAN],
   ["in its middle alone, and ended", (text) => `${text.replace("s400", "x400")}{"type":"end"}\n`],
@@ -74,7 +75,7 @@ test.each([
   expect([await status, seen.stderr]).toEqual([2, expect.stringContaining("overwritten")]);
 });
 
-test("Ctrl-C stops it while it is busy, with no verdict", async () => {
+test("Ctrl-C stops it while it is busy, with no verdict", LONG, async () => {
   const { until, child, status, last } = follow({ log: pairs(300_000) + ORPHAN }, "log", "--no-follow");
   await until("recovery line");
   child.kill("SIGINT");
@@ -86,13 +87,13 @@ test.each([
   ["log", ORPHAN, "1"],
   ["< log", ORPHAN, "1"],
   ["log", "", "0"],
-])("with its output closed, watch %s still exits with the verdict", (args, ending, status) => {
+])("with its output closed, watch %s still exits with the verdict", LONG, (args, ending, status) => {
   const cwd = scratch({ log: pairs(8000) + ending });
   spawnSync("sh", ["-c", `("${process.execPath}" "${BIN}" watch ${args}; echo $? > status) | head -n 1`], { cwd });
   expect(readFileSync(join(cwd, "status"), "utf8").trim()).toBe(status);
 });
 
-test.each([
+mostlyLong(1, [
   [
     "a broken label that a claim record replaces",
     `${ORPHAN}{"type":"claim","name":"last","line":["a:1","b:0"]}\n`,

@@ -17,6 +17,7 @@ import { readTrace } from "../../src/io/load-trace.js";
 import { RECEIVE, SEND } from "../../src/trace/model.js";
 import { eachImplied, mpiRef } from "../../src/trace/mpi.js";
 import { BIN, cutline, lacks, ROOT, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { MELT, MPI_ENV, melt, mpich, openMpi } from "../support/mpi.js";
 
 const BUILT = mkdtempSync(join(tmpdir(), "cutline-mpi-"));
@@ -24,8 +25,7 @@ afterAll(() => rmSync(BUILT, { recursive: true, force: true }));
 
 const ENV = { ...process.env, ...MPI_ENV, MPICC: undefined, XDG_CACHE_HOME: BUILT, NO_COLOR: "1" };
 const PATTERN = "ckpt-(?<label>[a-z0-9]+)";
-const SLOW = { timeout: 120_000 };
-const CASES = "test/mpi/cases.c";
+const CASES = "test/fixtures/mpi/cases.c";
 
 /** True, with a word on standard error, if the tests that need these programs are skipped. */
 function without(...programs) {
@@ -84,7 +84,7 @@ const MPIS = [
 ];
 
 for (const { name, launch, other, remotely } of MPIS)
-  describe.skipIf(without(`mpicc.${name}`, `mpirun.${name}`))(`recording under ${name}`, SLOW, () => {
+  describe.skipIf(without(`mpicc.${name}`, `mpirun.${name}`))(`recording under ${name}`, LONG, () => {
     const job = (ranks, source, ...words) => [...launch(ranks), built(`mpicc.${name}`, source), ...words];
 
     test("a checkpoint that cuts through a message fails, and the witness names the ranks and the tag", () => {
@@ -211,16 +211,18 @@ for (const { name, launch, other, remotely } of MPIS)
     });
 
     test.skipIf(without("gfortran")).each(["-DF08", "-DF90"])("Fortran is recorded (%s)", (flag) => {
-      const run = record([...launch(2), built(`mpifort.${name}`, "test/mpi/ring.F90", flag)]);
+      const run = record([...launch(2), built(`mpifort.${name}`, "test/fixtures/mpi/ring.F90", flag)]);
       expect(run.stderr).toContain("2 ranks, 4 messages, 2 collective calls, 1 checkpoint");
     });
 
     test.skipIf(without("g++"))("a C++ stream is seen", () => {
-      expect(record([...launch(1), built(`mpicxx.${name}`, "test/mpi/stream.cpp")]).stderr).toContain("1 checkpoint");
+      expect(record([...launch(1), built(`mpicxx.${name}`, "test/fixtures/mpi/stream.cpp")]).stderr).toContain(
+        "1 checkpoint",
+      );
     });
   });
 
-test.skipIf(without("mpicc.openmpi"))("Open MPI still finds a bare name, and takes the user's own -x", SLOW, () => {
+test.skipIf(without("mpicc.openmpi"))("Open MPI still finds a bare name, and takes the user's own -x", LONG, () => {
   const cwd = scratch();
   copyFileSync(built("mpicc.openmpi", CASES), join(cwd, "job"));
   const run = record([...openMpi(2), "-x", "LD_PRELOAD=libm.so.6", "job", "preload"], { cwd });
@@ -228,8 +230,8 @@ test.skipIf(without("mpicc.openmpi"))("Open MPI still finds a bare name, and tak
   expect(run.stdout).toContain(`libm.so.6:${run.folder}/.tracer/tracer.so`);
 });
 
-describe.skipIf(without("mpicc.openmpi"))("a recording that cannot be made", SLOW, () => {
-  test("a command with no MPI runs, and is no success", () => {
+describe.skipIf(without("mpicc.openmpi"))("a recording that cannot be made", () => {
+  test("a command with no MPI runs, and is no success", LONG, () => {
     const run = record(["sh", "-c", "echo hello"], { flags: ["--mpicc", "mpicc.openmpi"] });
     expect([run.status, run.stdout]).toEqual([2, "hello\n"]);
     expect(run.stderr).toMatch(/nothing was recorded[\s\S]*linked statically/);
@@ -241,7 +243,7 @@ describe.skipIf(without("mpicc.openmpi"))("a recording that cannot be made", SLO
     expect(readdirSync(run.folder)).toEqual(["rank-0.log"]);
   });
 
-  test.each([
+  mostlyLong(1, [
     [["no-such-launcher"], {}, 'there is no program "no-such-launcher"'],
     [["/bin/true"], { PATH: "" }, "there is no mpicc here"],
     [["true"], { MPICC: "no-such-mpicc" }, 'there is no compiler "no-such-mpicc"'],
@@ -257,7 +259,6 @@ if (!hasMelt) process.stderr.write(`skipped the recording of LAMMPS: no ${MELT}\
 
 test.skipIf(without("mpicc.openmpi", "lmp") || !hasMelt)(
   "LAMMPS has as many messages as Open MPI counts, and four consistent restarts",
-  SLOW,
   () => {
     const cwd = scratch({ "in.melt": melt(200, 50) });
     const monitored = openMpi(4, {

@@ -12,6 +12,7 @@ import { groupsOf } from "../../src/batch/summary.ts";
 import { layoutOf } from "../../src/batch/sweep.ts";
 import { isGeometric, linePlot } from "../../src/report/plots/lines.ts";
 import { cutline, ROOT, sampleText, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 import { inBrowser } from "../support/pages.js";
 
 /** Every element of a document, which must be well-formed XML. */
@@ -239,7 +240,7 @@ describe("a batch's figures", () => {
     for (const file of files) expect(file).toMatch(/^[a-z0-9_-]+\.svg$/);
   });
 
-  test("are replaced on resuming, and the user's own files are kept", () => {
+  test("are replaced on resuming, and the user's own files are kept", LONG, () => {
     const cwd = scratch({ "in/a.trace": sampleText("figure6.trace"), "in/b.trace": sampleText("zigzag.trace") });
     const plot = (name) => join(cwd, "out/plots", name);
     const run = () => cutline(["batch", "in", "--jobs", "1", "--out", "out"], { cwd });
@@ -265,7 +266,7 @@ test("the plotting library is in a bundle of its own, and has its notice", () =>
 });
 
 inBrowser("a sweep's report", (open) => {
-  test("fits a phone, cuts off no text, and links to each plot's file", async () => {
+  test("fits a phone, cuts off no text, and links to each plot's file", LONG, async () => {
     const cwd = scratch();
     const protocols = "koo-toueg,manivannan-singhal,uncoordinated+optimistic,bcs";
     cutline(

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Engine, Rule } from "json-rules-engine";
 import { expect, test } from "vitest";
 import { analyze, parseRules, parseTrace } from "../../src/index.ts";
+import { SEARCH } from "../support/depth.js";
 import { forAll } from "../support/worlds.js";
 
 const TRACE = parseTrace("a:send,b,m1,0:send,b,m2,0:send,b,m3,0:send,b,m4,0\nb:recv,a,m1,1:recv,a,m2,1:recv,a,m3,1\n");
@@ -19,7 +20,7 @@ async function found(text) {
   return findings.filter(({ severity }) => severity === "info").map(({ subject }) => subject);
 }
 
-test("an exported rule with any decorators holds where the engine itself says so", () => {
+test("an exported rule with any decorators holds where the engine itself says so", SEARCH, () => {
   const flips = fc
     .array(fc.constantFrom("not:", "swap:swap:", "not:not:"), { maxLength: 2 })
     .map((all) => all.join(""));

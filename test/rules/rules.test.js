@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { analyze, check, count, lines, pairs, parseRules, parseTrace } from "../../src/index.ts";
 import { FINDING_FACTS, PAIR_FACTS } from "../../src/rules/facts.ts";
 import { cutline, editedInstall, ROOT, sample, sampleText } from "../support/cli.js";
+import { LONG, SEARCH } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { collect, forAll, traceOf, worlds } from "../support/worlds.js";
 
@@ -100,7 +101,7 @@ const conditions = group(
   ),
 );
 
-test("the bulk path equals the engine run pair by pair, for built-in and random rules", () =>
+test("the bulk path equals the engine run pair by pair, for built-in and random rules", SEARCH, () =>
   forAll(
     [worlds, conditions],
     async (world, when) => {
@@ -118,9 +119,10 @@ test("the bulk path equals the engine run pair by pair, for built-in and random 
       }
     },
     150,
-  ));
+  ),
+);
 
-test("lines, counts and checks equal the engine's pair verdicts put together", () =>
+test("lines, counts and checks equal the engine's pair verdicts put together", SEARCH, () =>
   forAll(
     [worlds, conditions, fc.constantFrom("mine", "mine", "mine", ...oracle.CRITERIA), fc.boolean()],
     async (world, when, criterion, negated) => {
@@ -163,7 +165,8 @@ test("lines, counts and checks equal the engine's pair verdicts put together", (
       }
     },
     120,
-  ));
+  ),
+);
 
 describe("the shipped rule files are the source of the verdicts", () => {
   function edited(file, from, to) {
@@ -172,7 +175,7 @@ describe("the shipped rule files are the source of the verdicts", () => {
   }
   const stock = (command, ...args) => cutline([command, sample("figure6.trace"), ...args]);
 
-  test("a reversed comparison changes pairs, lines and what chains on them, and analyze warns", () => {
+  test("a reversed comparison changes pairs, lines and what chains on them, and analyze warns", LONG, () => {
     const run = edited("consistent.json", "greaterThanInclusive", "lessThan");
     for (const args of [["pairs"], ["lines"], ["pairs", "--criterion", "strong"], ["count"]]) {
       expect(run(...args).status).toBe(0);

@@ -11,10 +11,14 @@ export const BIN = join(ROOT, "dist/bin/cutline.cjs");
 export const sample = (name) => join(ROOT, "samples", name);
 export const sampleText = (name) => readFileSync(sample(name), "utf8");
 
+/** Node parses any extra certificates as it starts, which can take as long as a small command does. */
+export const ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 /** Runs the built command. */
 export function cutline(args, { bin = BIN, ...options } = {}) {
   const run = spawnSync(process.execPath, [bin, ...args], {
     cwd: ROOT,
+    env: ENV,
     encoding: "utf8",
     maxBuffer: 1 << 28,
     ...options,

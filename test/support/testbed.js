@@ -2,9 +2,11 @@ import { expect } from "vitest";
 import { hunt, simulate } from "../../src/index.ts";
 import { PROTOCOLS } from "../../src/testbed/protocols/index.ts";
 import { sampleText } from "./cli.js";
+import { depth } from "./depth.js";
 import { ofType } from "./runs.js";
 
-export const RUNS = Number(process.env.HUNT_RUNS ?? 60);
+/** How many seeds a hunt gets that should find nothing. */
+export const huntRuns = () => Number(process.env.HUNT_RUNS ?? depth(60, 4));
 
 export const scripted = (protocol, name) => simulate(protocol, { script: sampleText(`testbed/${name}.script`) });
 

@@ -1,6 +1,7 @@
 // Small random runs with overtaken, lost, repeated, control and self-addressed messages, ties and skewed clocks.
 import fc from "fast-check";
 import { parseTrace } from "../../src/index.ts";
+import { seeded } from "./depth.js";
 import { range } from "./oracle.js";
 
 const tenths = fc.constantFrom(0, 0, 1, 2, 3, 10);
@@ -126,10 +127,8 @@ export const worlds = fc
 
 export const traceOf = (world) => parseTrace(world.text, world.reading);
 
-/** Seeded, so a failure repeats. FC_SEED and FC_RUNS explore further. */
 export function forAll(arbitraries, predicate, runs = 250) {
-  const parameters = { seed: Number(process.env.FC_SEED ?? 20061024), numRuns: Number(process.env.FC_RUNS ?? runs) };
-  return fc.assert(fc.asyncProperty(...arbitraries, predicate), parameters);
+  return fc.assert(fc.asyncProperty(...arbitraries, predicate), seeded(runs, 20061024));
 }
 
 export async function collect(iterable) {

@@ -4,6 +4,7 @@ import { hunt, protocols, simulate } from "../../src/index.ts";
 import { variantOf } from "../../src/testbed/protocols/registry.ts";
 import { Search } from "../../src/testbed/search/exhaustive/search.ts";
 import { cutline } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { everyRun } from "../support/interleavings.js";
 import { builtIn, own, tampered } from "../support/testbed.js";
 
@@ -20,14 +21,17 @@ const late = own((self) => ({
   },
 }));
 
-test.each([
-  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 2, rounds: 2, fifo: true }],
-  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 3, rounds: 1, fifo: false }],
-  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 3, sends: 1, rounds: 1, fifo: true }],
-  ["bcs", builtIn("bcs"), { processes: 3, sends: 2, basics: 2, fifo: false }],
-  ["two-phase", twoPhase, { processes: 2, sends: 2, rounds: 2, fifo: false }],
-  ["a protocol with late checkpoints", late, { processes: 3, sends: 2, rounds: 1, fifo: true }],
-])("the search of %s visits the runs that a naive enumeration does (%#)", (_, protocol, given) => {
+mostlyLong(
+  ([name]) => name === "bcs",
+  [
+    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 2, rounds: 2, fifo: true }],
+    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 3, rounds: 1, fifo: false }],
+    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 3, sends: 1, rounds: 1, fifo: true }],
+    ["bcs", builtIn("bcs"), { processes: 3, sends: 2, basics: 2, fifo: false }],
+    ["two-phase", twoPhase, { processes: 2, sends: 2, rounds: 2, fifo: false }],
+    ["a protocol with late checkpoints", late, { processes: 3, sends: 2, rounds: 1, fifo: true }],
+  ],
+)("the search of %s visits the runs that a naive enumeration does (%#)", (_, protocol, given) => {
   const scope = { rounds: 0, basics: 0, ...given };
   const { space, tries } = new Search(variantOf(protocol), []).spaceOf(scope);
   const text = ({ type, message, peer }) =>
@@ -41,14 +45,17 @@ test.each([
   expect([...visited].sort()).toEqual([...everyRun(protocol, scope)].sort());
 });
 
-test.each(protocols())("$name is proven in a small scope, or says what the search does not model", async ({ name }) => {
-  const { verdict, exhaustive } = await search(name, { processes: 2, sends: 2 });
-  if (exhaustive.stopped)
-    expect([verdict, exhaustive.stopped]).toEqual(["undecided", expect.stringContaining("does not model")]);
-  else expect([verdict, exhaustive.complete]).toEqual(["kept", true]);
-});
+mostlyLong(({ name }) => ["chandy-lamport", "bcs", "index-time"].includes(name), protocols())(
+  "$name is proven in a small scope, or says what the search does not model",
+  async ({ name }) => {
+    const { verdict, exhaustive } = await search(name, { processes: 2, sends: 2 });
+    if (exhaustive.stopped)
+      expect([verdict, exhaustive.stopped]).toEqual(["undecided", expect.stringContaining("does not model")]);
+    else expect([verdict, exhaustive.complete]).toEqual(["kept", true]);
+  },
+);
 
-test("a process that records others' channels is judged by each message's own ends", async () => {
+test("a process that records others' channels is judged by each message's own ends", LONG, async () => {
   expect((await search("lai-yang-histories", { sends: 1 })).verdict).toBe("kept");
 });
 
@@ -58,7 +65,7 @@ describe("a fault comes with a smallest run, which the simulator repeats", () =>
     onReceive: (message) => (message.serial < 2 ? self.deliver(message) : message.no.such),
   }));
 
-  test.each([
+  mostlyLong(1, [
     ["chandy-lamport", { fifo: false }, "consistent-lines", 1, 2],
     ["uncoordinated", { promises: ["no-useless"] }, "no-useless", 2, 2],
     ["bcs", { promises: ["rdt"] }, "rdt", 2, 3],
@@ -77,7 +84,7 @@ describe("a fault comes with a smallest run, which the simulator repeats", () =>
 });
 
 describe("no proof is claimed", () => {
-  test("when the budget ends the search", async () => {
+  test("when the budget ends the search", LONG, async () => {
     expect(await search("chandy-lamport", { states: 20_000 })).toMatchObject({
       verdict: "undecided",
       exhaustive: { complete: false, stopped: expect.stringContaining("budget"), provenSends: 1 },
@@ -118,7 +125,7 @@ describe("no proof is claimed", () => {
   });
 });
 
-test.each([
+mostlyLong(1, [
   ["--exhaustive --crash-every 5", "has no --crash-every"],
   ["--exhaustive --processes 9", "from 2 to 8"],
   ["--sends 2", "goes with --exhaustive"],

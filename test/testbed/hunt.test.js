@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt } from "../../src/index.ts";
 import { cutline, sample } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { builtIn, caught, own, tampered } from "../support/testbed.js";
 
 /** An index protocol that carries its index through `carried`. */
@@ -60,7 +61,7 @@ const masked = (mask) =>
   );
 
 describe("a default hunt catches, and shrinks,", () => {
-  test("an index that is kept in 8 bits", async () => {
+  test("an index that is kept in 8 bits", LONG, async () => {
     expect(
       (
         await hunt(
@@ -76,7 +77,7 @@ describe("a default hunt catches, and shrinks,", () => {
     expect(script.match(/basic/g).length).toBeGreaterThanOrEqual(256);
   });
 
-  test.each([32, 64])("a mask of dependencies with %i bits", async (bits) => {
+  test.each([32, 64])("a mask of dependencies with %i bits", LONG, async (bits) => {
     const { processes } = await caught(
       masked((p) => 1n << BigInt(p % bits)),
       "consistent-lines",
@@ -84,13 +85,13 @@ describe("a default hunt catches, and shrinks,", () => {
     expect([bits + 1, bits + 2]).toContain(processes);
   });
 
-  test("a fault of a wide run that needs its hosts to stay in their cells", async () => {
+  test("a fault of a wide run that needs its hosts to stay in their cells", LONG, async () => {
     const exact = { seed: 32, skew: 0, drift: 0, crashEvery: 0, disconnectEvery: 0 };
     const { messagesFound, processes } = await caught("time-based-discard:printed", "consistent-lines", exact);
     expect([messagesFound > 128, processes <= 12]).toEqual([true, true]);
   });
 
-  test("a colour that is taken modulo 16", async () => {
+  test("a colour that is taken modulo 16", LONG, async () => {
     const coloured = (modulus) =>
       own(
         (self) => {
@@ -111,7 +112,7 @@ describe("a default hunt catches, and shrinks,", () => {
     await caught(coloured(16), "consistent-lines");
   });
 
-  test.each([1, 101, 201, 301])("a Koo-Toueg that unblocks early, from seed %i", async (seed) => {
+  test.each([1, 101, 201, 301])("a Koo-Toueg that unblocks early, from seed %i", LONG, async (seed) => {
     const early = tampered(builtIn("koo-toueg"), (self) => ({
       send(to, body) {
         self.send(to, body);
@@ -128,20 +129,24 @@ describe("a default hunt catches, and shrinks,", () => {
 });
 
 describe("a verdict says what it rests on", () => {
-  test("an index that is lost at a restart is caught with crashes, and they are listed as untried without", async () => {
-    expect(
-      (
-        await hunt(
-          indexed((index) => index),
-          { runs: 30 },
-        )
-      ).untried,
-    ).toContain("crashes");
-    const recovering = indexed((index) => index, { recoveries: ["manivannan-singhal"] });
-    expect((await hunt(recovering, { runs: 200 })).verdict).toBe("broken");
-  });
+  test(
+    "an index that is lost at a restart is caught with crashes, and they are listed as untried without",
+    LONG,
+    async () => {
+      expect(
+        (
+          await hunt(
+            indexed((index) => index),
+            { runs: 30 },
+          )
+        ).untried,
+      ).toContain("crashes");
+      const recovering = indexed((index) => index, { recoveries: ["manivannan-singhal"] });
+      expect((await hunt(recovering, { runs: 200 })).verdict).toBe("broken");
+    },
+  );
 
-  test.each([
+  mostlyLong(2, [
     ["no-useless", () => ({})],
     ["no-useless", (self) => self.checkpoint() && {}],
     ["rdt", () => ({})],
@@ -165,7 +170,7 @@ describe("a verdict says what it rests on", () => {
     ]);
   });
 
-  test("a service is listed only while the protocol relies on it", async () => {
+  test("a service is listed only while the protocol relies on it", LONG, async () => {
     const assumed = async (protocol, more) => (await hunt(protocol, { runs: 20, ...more })).assumed;
     const saving = (handler, more) => own((self) => ({ [handler]: () => self.checkpoint() }), more);
     expect(await assumed(saving("onRound"))).toEqual(expect.arrayContaining(["round-numbers", "serial-rounds"]));
@@ -176,7 +181,7 @@ describe("a verdict says what it rests on", () => {
     expect(await assumed("uncoordinated+pessimistic")).not.toContain("serial-crashes");
   });
 
-  test("a hazard is tried if it is declared", async () => {
+  test("a hazard is tried if it is declared", LONG, async () => {
     const { default: twoPhase } = await import(sample("testbed/two-phase.mjs"));
     expect((await hunt(twoPhase, { runs: 20 })).untried).toContain("overlapping-rounds");
     for (const hazard of ["overlapping-rounds", "refusals"])

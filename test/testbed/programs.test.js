@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { hunt, simulate } from "../../src/index.ts";
 import { BIN, cutline, lacks, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { ofType } from "../support/runs.js";
 
 const LIKE = "chandy-lamport";
@@ -47,7 +48,7 @@ for (const { needs, file, build, run, faults } of LANGUAGES) {
     return { program: run(cwd), like: LIKE, replyTime: 60 };
   };
 
-  describe.skipIf(lacks(needs))(file, () => {
+  describe.skipIf(lacks(needs))(file, needs === "python3" ? {} : LONG, () => {
     const source = sampleText(`programs/${file}`);
 
     test("gives the built-in protocol's log, and is proven in a small scope", async () => {
@@ -59,7 +60,7 @@ for (const { needs, file, build, run, faults } of LANGUAGES) {
       expect([own.verdict, own.exhaustive]).toEqual(["kept", builtIn.exhaustive]);
     });
 
-    test.each(faults)("is caught and shrunk without %s", async (right, wrong) => {
+    test.each(faults)("is caught and shrunk without %s", LONG, async (right, wrong) => {
       expect(source).toContain(right);
       const { counterexample } = await hunt(built(source.replace(right, wrong)), { processes: 3 });
       expect(counterexample).toMatchObject({ breach: { promise: "consistent-lines" }, messages: 1 });
@@ -100,7 +101,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
       'if t == "send": do.append({"do": "piggyback", "value": my["i"]})',
     );
 
-  test("gets its state back after a crash, and is caught if it does not use it", async () => {
+  test("gets its state back after a crash, and is caught if it does not use it", LONG, async () => {
     const like = "bcs+line-search";
     const right = python(indexed('e.get("state") or 0'), { like });
     expect((await simulate(right, { crashEvery: 400 })).log).toBe((await simulate(like, { crashEvery: 400 })).log);
@@ -108,7 +109,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
     expect((await hunt(python(indexed("0"), { like }), { processes: 3 })).verdict).toBe("broken");
   });
 
-  test("that checkpoints by a timer, with no markers, is broken", async () => {
+  test("that checkpoints by a timer, with no markers, is broken", LONG, async () => {
     const timer = handling(
       'if t in ("init", "timer"): do.append({"do": "timer", "name": "tick", "after": 100})',
       'if t == "timer": my["k"] = my.get("k", 0) + 1; do.append({"do": "checkpoint", "index": my["k"]})',
@@ -122,7 +123,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
     });
   });
 
-  test("can record a message for an earlier checkpoint", async () => {
+  test("can record a message for an earlier checkpoint", LONG, async () => {
     const laiYang = handling(
       'old = my.get("colour", 0)',
       'my["colour"] = max(old + (t == "round"), e.get("piggyback") or 0)',
@@ -147,43 +148,46 @@ describe.skipIf(lacks("python3"))("a program", () => {
   });
 
   const answering = (actions) => handling(`if t == "round": do = ${actions}`);
-  test.each([
-    ["a missing flush", SNAPSHOT.replace(", flush=True", ""), /input was closed[\s\S]*flush=True/],
-    ["a debug print", handling('print("got", t)'), /< got init[\s\S]*standard error/],
+  mostlyLong(
+    ([fault]) => ["a debug print", "an unknown action"].includes(fault),
     [
-      "a debug print of an empty list",
-      handling('if t == "round": print([], flush=True); time.sleep(0.05)'),
-      /exactly one line/,
+      ["a missing flush", SNAPSHOT.replace(", flush=True", ""), /input was closed[\s\S]*flush=True/],
+      ["a debug print", handling('print("got", t)'), /< got init[\s\S]*standard error/],
+      [
+        "a debug print of an empty list",
+        handling('if t == "round": print([], flush=True); time.sleep(0.05)'),
+        /exactly one line/,
+      ],
+      ["a list in Python's own spelling", SNAPSHOT.replace("json.dumps", "str"), /not JSON[\s\S]*double quotes/],
+      ["no line end", SNAPSHOT.replace("flush=True", 'end="", flush=True'), /did not end its line/],
+      [
+        "no answer to an event",
+        handling('if t == "init": continue'),
+        /waiting for the next event[\s\S]*\[\] if there is nothing/,
+      ],
+      ["an unknown action", answering('[{"do": "chekpoint"}]'), /did you mean checkpoint/],
+      ["an unknown key", answering('[{"do": "checkpoint", "indx": 1}]'), /did you mean index/],
+      ["an action by itself", answering('{"do": "checkpoint"}'), /put it in a list/],
+      ["a send to itself", answering('[{"do": "send", "to": my["id"], "body": 1}]'), /another process's number/],
+      ["a commit of nothing", answering('[{"do": "commit"}]'), /no checkpoint is pending/],
+      [
+        "a second delivery",
+        handling('if t == "receive": do = [{"do": "deliver", "message": e["message"]}]'),
+        /only once/,
+      ],
+      ["a crash", answering("1 / 0"), /exit status 1[\s\S]*"type":"round"[\s\S]*ZeroDivisionError/],
+      ["an early exit", handling("if count == 2: break"), /exited before its input ended/],
+      ["an endless loop", handling('while t == "round": pass'), /endless loop/],
+      ["a flood", handling('while t == "round": print("x" * 999, end="")'), /without ending its line/],
+      ["a flood of errors", handling('while t == "round": print("x" * 999, file=sys.stderr)'), /endless loop/],
+      ["random answers", answering('[{"do": "checkpoint", "state": os.urandom(9).hex()}]'), /two different answers/],
+      [
+        "a memory of earlier runs",
+        SNAPSHOT.replace("self.round = 0", "self.round = globals().get('process', self).__dict__.get('round', 0)"),
+        /two different answers[\s\S]*forget everything/,
+      ],
     ],
-    ["a list in Python's own spelling", SNAPSHOT.replace("json.dumps", "str"), /not JSON[\s\S]*double quotes/],
-    ["no line end", SNAPSHOT.replace("flush=True", 'end="", flush=True'), /did not end its line/],
-    [
-      "no answer to an event",
-      handling('if t == "init": continue'),
-      /waiting for the next event[\s\S]*\[\] if there is nothing/,
-    ],
-    ["an unknown action", answering('[{"do": "chekpoint"}]'), /did you mean checkpoint/],
-    ["an unknown key", answering('[{"do": "checkpoint", "indx": 1}]'), /did you mean index/],
-    ["an action by itself", answering('{"do": "checkpoint"}'), /put it in a list/],
-    ["a send to itself", answering('[{"do": "send", "to": my["id"], "body": 1}]'), /another process's number/],
-    ["a commit of nothing", answering('[{"do": "commit"}]'), /no checkpoint is pending/],
-    [
-      "a second delivery",
-      handling('if t == "receive": do = [{"do": "deliver", "message": e["message"]}]'),
-      /only once/,
-    ],
-    ["a crash", answering("1 / 0"), /exit status 1[\s\S]*"type":"round"[\s\S]*ZeroDivisionError/],
-    ["an early exit", handling("if count == 2: break"), /exited before its input ended/],
-    ["an endless loop", handling('while t == "round": pass'), /endless loop/],
-    ["a flood", handling('while t == "round": print("x" * 999, end="")'), /without ending its line/],
-    ["a flood of errors", handling('while t == "round": print("x" * 999, file=sys.stderr)'), /endless loop/],
-    ["random answers", answering('[{"do": "checkpoint", "state": os.urandom(9).hex()}]'), /two different answers/],
-    [
-      "a memory of earlier runs",
-      SNAPSHOT.replace("self.round = 0", "self.round = globals().get('process', self).__dict__.get('round', 0)"),
-      /two different answers[\s\S]*forget everything/,
-    ],
-  ])("with %s gets help, and no verdict", (_, source, help) => {
+  )("with %s gets help, and no verdict", (_, source, help) => {
     const { PYTHONUNBUFFERED: _unbuffered, ...env } = process.env;
     const args = ["hunt", "--program", python(source).program, "--like", LIKE, "--processes", "2", "--reply-time", "3"];
     const { status, stdout, stderr } = cutline(args, { env });
@@ -194,7 +198,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
     await expect(simulate({ program: "./no-such-program" })).rejects.toThrow(/could not be started[\s\S]*not found/);
   });
 
-  test("has its conversations written with a counterexample, and they replay", () => {
+  test("has its conversations written with a counterexample, and they replay", LONG, () => {
     const cwd = scratch({ "p.py": sampleText("programs/tutorial/one_flag.py") });
     const args = ["hunt", "--program", "python3 p.py", "--like", LIKE, "--reply-time", "60", "--out", "bug.jsonl"];
     expect(cutline(args, { cwd }).status).toBe(1);
@@ -206,7 +210,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
     expect(read("bug.svg")).toContain("breaks consistent-lines");
   });
 
-  test("in a batch has the results of its model, and a changed file is another batch", () => {
+  test("in a batch has the results of its model, and a changed file is another batch", LONG, () => {
     const cwd = scratch({ "p.py": SNAPSHOT });
     const flags = `--like ${LIKE} --protocols ${LIKE} --processes 3 --runs 4 --reply-time 60 --out b --json`.split(" ");
     const batch = () => cutline(["batch", "--program", "python3 p.py", ...flags], { cwd });
@@ -219,6 +223,7 @@ describe.skipIf(lacks("python3"))("a program", () => {
 
   test.skipIf(!existsSync("/proc/self")).each(["SIGKILL", "SIGINT"])(
     "does not outlive a %s of the command",
+    LONG,
     async (signal) => {
       const cwd = scratch({
         "p.py": handling("os.fork()", 'open("pids", "a").write(f"{os.getpid()} ")', "time.sleep(600)"),

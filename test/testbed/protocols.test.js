@@ -2,8 +2,9 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { hunt, protocols, simulate } from "../../src/index.ts";
 import { sample, sampleText } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { cutOf, dependencySet, inTransit, messagesOf, ofType, orphans, recordsOf } from "../support/runs.js";
-import { builtIn, caught, RUNS, tampered } from "../support/testbed.js";
+import { builtIn, caught, huntRuns, tampered } from "../support/testbed.js";
 
 const OPTIONS = {
   "manivannan-singhal": [":by-clock"],
@@ -15,16 +16,16 @@ const OPTIONS = {
 };
 
 describe.each(protocols())("$name", ({ name, promises, recoveries }) => {
-  test.each([...recoveries.map((recovery) => `+${recovery}`), ...(OPTIONS[name] ?? [])])(
-    `%s keeps its promises on ${RUNS} seeds with handoffs, disconnections and crashes`,
+  mostlyLong(1, [...recoveries.map((recovery) => `+${recovery}`), ...(OPTIONS[name] ?? [])])(
+    "%s keeps its promises with handoffs, disconnections and crashes",
+    SEARCH,
     async (variant) => {
-      const { verdict, counterexample, checked } = await hunt(name + variant, { runs: RUNS });
+      const { verdict, counterexample, checked } = await hunt(name + variant, { runs: huntRuns() });
       expect(counterexample?.script).toBeUndefined();
       expect(verdict).toBe("kept");
       for (const seen of ["checkpoints", "handoffs", "disconnections", "crashes"])
-        expect(checked[seen]).toBeGreaterThan(RUNS);
+        expect(checked[seen]).toBeGreaterThan(depth(huntRuns(), 0));
     },
-    600_000,
   );
 
   if (promises.includes("consistent-lines"))
@@ -42,7 +43,7 @@ describe.each(protocols())("$name", ({ name, promises, recoveries }) => {
     });
 
   if (promises.includes("minimum-process"))
-    test("checkpoints exactly the initiator's dependency set", async () => {
+    test("checkpoints exactly the initiator's dependency set", LONG, async () => {
       const sizes = new Set();
       for (let seed = 1; seed <= 10; seed++) {
         const { log } = await simulate(name, { seed, messages: 10, gap: 250, delays: "wild" });
@@ -108,14 +109,14 @@ describe("hunt catches a planted fault", () => {
     expect(orphans(messagesOf(log), cutOf(ofType(log, "claim")[0].line))).toHaveLength(1);
   });
 
-  test("a request that is not propagated", async () => {
+  test("a request that is not propagated", LONG, async () => {
     const shallow = tampered(builtIn("primary-secondary"), (self) => ({
       send: (to, body) => body.type === "primary" && self.send(to, body),
     }));
     await caught(shallow, "consistent-lines");
   });
 
-  test("a promise of too much", async () => {
+  test("a promise of too much", LONG, async () => {
     await caught("uncoordinated", "no-useless", { promises: ["no-useless"] });
     await caught("koo-toueg", "non-blocking", { promises: ["non-blocking"] });
     await caught("bcs", "rdt", { promises: ["rdt"] });
@@ -123,7 +124,7 @@ describe("hunt catches a planted fault", () => {
     await caught("ring-min-process", "minimum-process", { promises: ["minimum-process"] });
   });
 
-  test("a commit that is never sent", async () => {
+  test("a commit that is never sent", LONG, async () => {
     const silent = tampered(builtIn("mutable"), (self) => ({
       send: (to, body) => body.type !== "commit" && self.send(to, body),
     }));

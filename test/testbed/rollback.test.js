@@ -3,6 +3,7 @@ import { protocols, simulate } from "../../src/index.ts";
 import { PROTOCOLS } from "../../src/testbed/protocols/index.ts";
 import { RECOVERIES } from "../../src/testbed/protocols/recovery/index.ts";
 import { cutline, scratch } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { ofType, survivingRun } from "../support/runs.js";
 import { caught, restores, scripted, tampered } from "../support/testbed.js";
 
@@ -11,9 +12,9 @@ const named = (list, name) => list.find((each) => each.name === name);
 describe.each(RECOVERIES)("$name", ({ name, promises }) => {
   const protocol = `${protocols().find((each) => each.recoveries.includes(name)).name}+${name}`;
 
-  test("by the definitions, each send that survives is received once, and nothing else is", async () => {
+  test("by the definitions, each send that survives is received once, and nothing else is", SEARCH, async () => {
     let [crashes, survivorsBack] = [0, 0];
-    for (let seed = 1; seed <= 5; seed++) {
+    for (let seed = 1; seed <= depth(5, 2); seed++) {
       const { log } = await simulate(protocol, { seed, processes: 5, crashEvery: 500, disconnectEvery: 900 });
       const { sent, received } = survivingRun(log);
       expect(received).toEqual(sent);
@@ -21,7 +22,7 @@ describe.each(RECOVERIES)("$name", ({ name, promises }) => {
       crashes += crashed.size;
       survivorsBack += ofType(log, "restore").filter((r) => !crashed.has(r.name + r.process)).length;
     }
-    expect(crashes).toBeGreaterThan(10);
+    expect(crashes).toBeGreaterThan(depth(10));
     expect(survivorsBack === 0).toBe(promises.includes("survivors-stay"));
   });
 });
@@ -60,14 +61,14 @@ describe("hunt catches a planted fault", () => {
   const fault = async (protocol) =>
     (await caught(protocol, "recovers", { promises: ["recovers"] })).breach.witness.fault;
 
-  test("a ring signal that is not passed on", async () => {
+  test("a ring signal that is not passed on", LONG, async () => {
     const stopping = planted("ring", "ring", (self) => ({
       send: (to, signal) => self.phase === "suspended" && self.send(to, signal),
     }));
     expect(await fault(stopping)).toBe("orphan");
   });
 
-  test("a replay of what was never logged", async () => {
+  test("a replay of what was never logged", LONG, async () => {
     const trusting = planted("uncoordinated", "causal", (self) => {
       let given;
       return { recall: (state, order) => (given = state + order.length), rewind: () => self.rewind(given) };
@@ -82,12 +83,12 @@ describe("hunt catches a planted fault", () => {
     expect(await fault(lazy)).toBe("orphan");
   });
 
-  test("a process that never resumes", async () => {
+  test("a process that never resumes", LONG, async () => {
     const stuck = planted("bcs", "manivannan-singhal", (self) => ({ resume: () => self.id > 0 && self.resume() }));
     expect((await caught(stuck, "terminates", { promises: [] })).breach.text).toContain("p1 never resumes");
   });
 
-  test("a promise of too much", async () => {
+  test("a promise of too much", LONG, async () => {
     await caught("uncoordinated+optimistic", "survivors-stay", { promises: ["survivors-stay"] });
     await caught("ring", "least-rollback", { promises: ["least-rollback"] });
   });
@@ -101,7 +102,7 @@ describe("a simulated log with a recovery", () => {
     wiped: (lines) => lines.map((line) => line.replace('"p2","type":"checkpoint"', '$&,"storage":"volatile"')),
   };
 
-  test.each(Object.keys(edits))("passes audit, and fails it with the planted fault: %s", (name) => {
+  mostlyLong(1, Object.keys(edits))("passes audit, and fails it with the planted fault: %s", (name) => {
     const cwd = scratch({
       "run.script": "1 p1 basic\n2 p1 send p2 1\n5 p1 basic\n6 p1 send p2 1\n9 p1 basic\n2 p2 basic\n11 p2 send p1 1",
     });

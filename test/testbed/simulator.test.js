@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { analyze, parseTrace, protocols, simulate } from "../../src/index.ts";
 import { cutline, sample, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { ofType, recordsOf } from "../support/runs.js";
 import { own } from "../support/testbed.js";
 
@@ -15,7 +16,7 @@ describe("the workload", () => {
     expect(application(c.log, "send")).not.toEqual(application(a.log, "send"));
   });
 
-  test.each([true, false])("is the same under every protocol, with FIFO %s", async (fifo) => {
+  test.each([true, false])("is the same under every protocol, with FIFO %s", LONG, async (fifo) => {
     const settings = { topology: "ring", delays: "wild", fifo };
     const byName = (log, type) => application(log, type).sort((a, b) => a.message.localeCompare(b.message));
     const { log: plain } = await simulate("uncoordinated", settings);
@@ -88,7 +89,7 @@ describe("what a protocol sees", () => {
   test.each([
     [(self) => ({ onBasic: () => self.send(9, { type: "x" }) }), "send takes another process's number"],
     [(self) => ({ onBasic: () => self.send(1, {}) }), 'needs a "type"'],
-    [(self) => ({ onBasic: () => self.send(1, { type: "x", self }) }), "can hold only"],
+    [(self) => ({ onBasic: () => self.send(1, { type: "x", self }) }), "can contain only"],
     [(self) => ({ onBasic: () => self.discard(self.checkpoint()) }), "cannot discard a checkpoint that is permanent"],
     [(self) => ({ onBasic: () => self.checkpoint("soft") }), "and not soft"],
     [(self) => ({ onReceive: (m) => [self.deliver(m), self.deliver(m)] }), "in p2 at 21: deliver takes"],
@@ -170,7 +171,7 @@ describe("the commands", () => {
     expect(cutline(["watch", "-"], { input: readFileSync(join(cwd, "run.jsonl")) }).status).toBe(0);
   });
 
-  test("hunt writes a log that fails the audit, a script that replays it and a diagram, or nothing", () => {
+  test("hunt writes a log that fails the audit, a script that replays it and a diagram, or nothing", LONG, () => {
     const cwd = scratch();
     const run = (line) => cutline(line.split(" "), { cwd });
     expect(run("hunt --protocol bcs --runs 5 --out bad.jsonl").status).toBe(0);
@@ -185,7 +186,7 @@ describe("the commands", () => {
     expect(readFileSync(join(cwd, "bad.svg"), "utf8")).toContain("ring breaks consistent-lines");
   });
 
-  test.each([
+  mostlyLong(1, [
     ["mine.js", sampleText("testbed/two-phase.mjs")],
     ["mine.cjs", sampleText("testbed/two-phase.mjs").replace("export default", "module.exports =")],
   ])("%s is loaded, and never overwritten", (name, content) => {
@@ -195,7 +196,7 @@ describe("the commands", () => {
     expect(run(name)).toMatchObject({ status: 2, stderr: expect.stringContaining("never overwritten") });
   });
 
-  test.each([
+  mostlyLong(2, [
     ["--protocol koo-tueg", "did you mean koo-toueg?"],
     ["--protocol lncc:prnted", "did you mean printed?"],
     ["--protocol ./none.js", "no such file"],
@@ -220,27 +221,31 @@ describe("the commands", () => {
     expect([status, stdout, stderr]).toEqual([2, "", expect.stringContaining(message)]);
   });
 
-  test("a batch runs all protocols on one workload, exits 1 on a broken promise, and merges like any other", () => {
-    const cwd = scratch({ "mine.mjs": sampleText("testbed/two-phase.mjs") });
-    const run = (line) => cutline(line.split(" "), { cwd });
-    const batch = "batch --protocols ring,./mine.mjs,hierarchical:printed --processes 4 --gap 400 --runs 2 --verify";
-    const whole = run(`${batch} --out whole --json`);
-    expect([whole.status, whole.json().broken, whole.json().verified]).toEqual([1, 2, 6]);
-    const records = recordsOf(readFileSync(join(cwd, "whole/runs.jsonl"), "utf8"));
-    expect(new Set(records.map(({ setting }) => setting.topology))).toEqual(new Set(["ring"]));
-    expect(
-      whole
-        .json()
-        .comparison.rows.find(({ key }) => key === "round_messages")
-        .means.slice(0, 2),
-    ).toEqual([5, 9]);
-    for (const shard of [1, 2]) run(`${batch} --shard ${shard}/2 --out s${shard}`);
-    run("merge s1 s2 --out merged");
-    for (const file of ["runs.jsonl", "summary.csv", "report.html"])
-      expect(readFileSync(join(cwd, "merged", file), "utf8")).toBe(readFileSync(join(cwd, "whole", file), "utf8"));
-    writeFileSync(join(cwd, "mine.mjs"), `${sampleText("testbed/two-phase.mjs")}\n`);
-    expect(run(`${batch} --out whole`).stderr).toContain("other protocol files");
-    expect(run(`batch ${sample("zigzag.trace")} --protocols bcs --out x`).status).toBe(2);
-    expect(run("batch --runs 1 --period 5 --out x").stderr).toContain("add --protocols");
-  });
+  test(
+    "a batch runs all protocols on one workload, exits 1 on a broken promise, and merges like any other",
+    LONG,
+    () => {
+      const cwd = scratch({ "mine.mjs": sampleText("testbed/two-phase.mjs") });
+      const run = (line) => cutline(line.split(" "), { cwd });
+      const batch = "batch --protocols ring,./mine.mjs,hierarchical:printed --processes 4 --gap 400 --runs 2 --verify";
+      const whole = run(`${batch} --out whole --json`);
+      expect([whole.status, whole.json().broken, whole.json().verified]).toEqual([1, 2, 6]);
+      const records = recordsOf(readFileSync(join(cwd, "whole/runs.jsonl"), "utf8"));
+      expect(new Set(records.map(({ setting }) => setting.topology))).toEqual(new Set(["ring"]));
+      expect(
+        whole
+          .json()
+          .comparison.rows.find(({ key }) => key === "round_messages")
+          .means.slice(0, 2),
+      ).toEqual([5, 9]);
+      for (const shard of [1, 2]) run(`${batch} --shard ${shard}/2 --out s${shard}`);
+      run("merge s1 s2 --out merged");
+      for (const file of ["runs.jsonl", "summary.csv", "report.html"])
+        expect(readFileSync(join(cwd, "merged", file), "utf8")).toBe(readFileSync(join(cwd, "whole", file), "utf8"));
+      writeFileSync(join(cwd, "mine.mjs"), `${sampleText("testbed/two-phase.mjs")}\n`);
+      expect(run(`${batch} --out whole`).stderr).toContain("other protocol files");
+      expect(run(`batch ${sample("zigzag.trace")} --protocols bcs --out x`).status).toBe(2);
+      expect(run("batch --runs 1 --period 5 --out x").stderr).toContain("add --protocols");
+    },
+  );
 });

@@ -4,13 +4,18 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseTrace, protocols, simulate } from "../../src/index.ts";
 import { cutline, scratch } from "../support/cli.js";
+import { depth, LONG, mostlyLong, SEARCH } from "../support/depth.js";
 import { ofType } from "../support/runs.js";
 import { own } from "../support/testbed.js";
 
 const SEED = Number(process.env.FC_SEED ?? 1);
 const TIMES = Number(process.env.FC_RUNS ?? 100) / 100;
 const forAll = (runs, arbitrary, check) =>
-  fc.assert(fc.asyncProperty(arbitrary, check), { seed: SEED, numRuns: Math.ceil(runs * TIMES), endOnFailure: true });
+  fc.assert(fc.asyncProperty(arbitrary, check), {
+    seed: SEED,
+    numRuns: Math.ceil(depth(runs) * TIMES),
+    endOnFailure: true,
+  });
 
 /** Logs as real programs write them: not FIFO, with ties, skewed clocks or no times, and messages that stay in transit. */
 const logs = fc
@@ -62,15 +67,17 @@ const traceOf = (text) => parseTrace(text, { format: "jsonl" });
 const events = (log) => stories(log, ["send", "recv"]);
 const sends = (story) => story.filter((event) => event.startsWith("send"));
 
-test("uncoordinated gives back the trace's messages, order and checkpoints", () =>
+test("uncoordinated gives back the trace's messages, order and checkpoints", SEARCH, () =>
   forAll(80, fc.tuple(logs, fc.nat(), fc.constantFrom(0, 2)), async ([{ text }, seed, stations]) => {
     const { log, workload } = await simulate("uncoordinated", { workload: traceOf(text), seed, stations });
     expect(stories(log)).toEqual(stories(text));
     expect(workload).toMatchObject({ displaced: 0, delayedBy: 0 });
-  }));
+  }),
+);
 
 test.each(protocols().map(({ name, assumes, promises }) => [name, assumes, promises]))(
   "%s keeps the causal order and its promises",
+  SEARCH,
   (name, assumes, promises) =>
     forAll(
       8,
@@ -98,7 +105,7 @@ test.each(protocols().map(({ name, assumes, promises }) => [name, assumes, promi
     ),
 );
 
-test("no control message passes a message that waits for its turn on a FIFO channel", async () => {
+test("no control message passes a message that waits for its turn on a FIFO channel", SEARCH, async () => {
   const counting = own((self) => {
     const from = (peer) => self.received.filter((message) => message.from === peer).length;
     return {
@@ -173,7 +180,7 @@ test("what cannot be kept is said", () => {
     expect(stderr).toContain(words);
 });
 
-test.each([
+mostlyLong(2, [
   ["simulate --protocol bcs --workload odd.trace --processes 3", "give it or --workload"],
   ["simulate --protocol bcs --workload odd.trace --crash p1@3", "after a rollback"],
   ["simulate --protocol bcs --workload odd.trace --scheme paper --basic-every 5", "give one of them"],
@@ -191,7 +198,7 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringContaining(words)]);
 });
 
-test("a batch sweeps a workload's checkpoints, merges to the same bytes, and notices another workload", () => {
+test("a batch sweeps a workload's checkpoints, merges to the same bytes, and notices another workload", LONG, () => {
   const cwd = scratch({ "run.trace": cutline("generate --processes 4 --messages 15".split(" ")).stdout });
   const line = "batch --protocols uncoordinated,bcs,koo-toueg --workload run.trace --scheme jittered:100,staggered:200";
   const batch = (more) => cutline(`${line} --runs 2 --jobs 1 --least-forced --json ${more}`.split(" "), { cwd });

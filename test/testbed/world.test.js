@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../src/index.ts";
 import { RECOVERIES } from "../../src/testbed/protocols/recovery/index.ts";
+import { LONG } from "../support/depth.js";
 import { ofType, survivingRun } from "../support/runs.js";
 import { builtIn, caught, own, restores, tampered, times } from "../support/testbed.js";
 
@@ -16,7 +17,7 @@ describe("a crash wipes a process's memory", () => {
     expect((await caught(logsLate, "recovers")).breach.witness.fault).toBe("orphan");
   });
 
-  test("and a signal that tells nothing earns no KEPT", async () => {
+  test("and a signal that tells nothing earns no KEPT", LONG, async () => {
     const pings = late((self) => ({
       onRestart: () => self.send((self.id + 1) % self.n, { type: "ping" }),
       onSignal(from, { type }) {
@@ -41,7 +42,7 @@ describe("a crash wipes a process's memory", () => {
   test.each([
     ["senders", (order) => order.map((each) => ({ ...each, from: each.from + 1 }))],
     ["order", (order) => order.toReversed()],
-  ])("causal logging with scrambled %s is caught", async (_, scrambled) => {
+  ])("causal logging with scrambled %s is caught", LONG, async (_, scrambled) => {
     const causal = tampered(recovery("causal"), (self) => ({
       recall: (state, order) => self.recall(state, scrambled(order)),
     }));
@@ -59,11 +60,11 @@ describe("a recovery with its own transport", () => {
     return (await caught(protocol, "recovers", { promises: ["recovers"] })).breach.witness.fault;
   };
 
-  test("gets no orphan dropped for it", async () => {
+  test("gets no orphan dropped for it", LONG, async () => {
     expect(await fault(withHandlers({ onArrival: () => true }))).toBe("orphan");
   });
 
-  test("gets no message sent again for it", async () => {
+  test("gets no message sent again for it", LONG, async () => {
     expect(await fault(withHandlers({ onDelivered() {} }))).toBe("lost");
   });
 
@@ -165,7 +166,7 @@ describe("settings", () => {
     expect(received).toEqual(sent);
   });
 
-  test("and one that is not made for them does not", async () => {
+  test("and one that is not made for them does not", LONG, async () => {
     expect((await hunt("uncoordinated+causal", { runs: 100, crashInRecovery: true })).verdict).toBe("broken");
   });
 });

@@ -4,6 +4,7 @@ import { traceText } from "../../src/formats/text/write.ts";
 import { analyze, generate, parseRules, parseTrace } from "../../src/index.ts";
 import { generateTrace, TOPOLOGIES } from "../../src/trace/generate.ts";
 import { cutline } from "../support/cli.js";
+import { mostlyLong, SEARCH } from "../support/depth.js";
 import { forAll, traceOf, worlds } from "../support/worlds.js";
 
 const sendsOf = (text) =>
@@ -36,7 +37,7 @@ const OVERTAKEN = parseRules(
   }),
 );
 
-test("a generated run has its shape, and reads back as the same trace", async () => {
+test("a generated run has its shape, and reads back as the same trace", SEARCH, async () => {
   let overtaking = 0;
   await forAll(
     [shapes],
@@ -81,7 +82,7 @@ test("the default is the paper's shape, and a seed fixes the sends whatever the 
   expect(sendsOf(generate({ seed: 2 }))).not.toEqual(sends);
 });
 
-test("written text reads back as the same trace", () =>
+test("written text reads back as the same trace", SEARCH, () =>
   forAll(
     [worlds],
     async (world) => {
@@ -98,9 +99,10 @@ test("written text reads back as the same trace", () =>
       ]);
     },
     100,
-  ));
+  ),
+);
 
-test.each([
+mostlyLong(2, [
   ["--processes 1", "from 2 to 10000"],
   ["--processes 4 --peers 4", "peers must be a whole number from 1 to 3"],
   ["--processes 1000 --messages 1000000", "messages must be a whole number from 0 to 25000"],

@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
 import { sampleText } from "../../support/cli.js";
+import { LONG } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
-import { builtIn, RUNS, scripted, taken, tampered, times } from "../../support/testbed.js";
+import { builtIn, huntRuns, scripted, taken, tampered, times } from "../../support/testbed.js";
 
 const lines = (log) => ofType(log, "claim").map(({ line }) => line.join(" "));
 const broken = ({ verdict }) => verdict.breaches.map(({ promise, witness }) => witness?.fault ?? promise);
@@ -227,6 +228,6 @@ describe("kumar-arora", () => {
 
 test.each(["proxy-coordinator+station-logs:sends", "kumar-arora:two-phase"])(
   "%s keeps its promises",
-  async (variant) => expect((await hunt(variant, { runs: RUNS })).verdict).toBe("kept"),
-  600_000,
+  LONG,
+  async (variant) => expect((await hunt(variant, { runs: huntRuns() })).verdict).toBe("kept"),
 );

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
 import { LeaseManager, POLICIES, Tenant } from "../../../src/testbed/protocols/shared/leases.ts";
+import { depth, LONG, SEARCH } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
 import { builtIn, own, restores, taken, tampered } from "../../support/testbed.js";
 
@@ -102,13 +103,17 @@ describe("soft-hard", () => {
   });
 });
 
-test.for(["soft-hard", "leasing"])("%s frees nothing until the next hard checkpoints are written", async (name) => {
-  const script = ["write-time 50", "610 p1 crash hard"];
-  expect((await play(builtIn(name), script)).broken).toEqual([]);
-  const hasty = tampered(builtIn(name), () => ({ whenWritten: (_, action) => action() }));
-  expect((await play(hasty, script)).broken).toEqual(["recovers"]);
-  expect((await hunt(name, { runs: 15, writeTime: 60 })).verdict).toBe("kept");
-});
+test.for(["soft-hard", "leasing"])(
+  "%s frees nothing until the next hard checkpoints are written",
+  SEARCH,
+  async (name) => {
+    const script = ["write-time 50", "610 p1 crash hard"];
+    expect((await play(builtIn(name), script)).broken).toEqual([]);
+    const hasty = tampered(builtIn(name), () => ({ whenWritten: (_, action) => action() }));
+    expect((await play(hasty, script)).broken).toEqual(["recovers"]);
+    expect((await hunt(name, { runs: depth(15, 3), writeTime: 60 })).verdict).toBe("kept");
+  },
+);
 
 test.for(["soft-hard", "leasing"])("%s does not count a hard checkpoint that a recovery undid", async (name) => {
   // p1 stores its first hard checkpoint before the first crash, and only p2 does so between the two.
@@ -246,7 +251,7 @@ describe("leasing", () => {
     expect((await play(leasing, ["write-time 30", ...script])).left[0].at(-1)).toBe("2 home");
   });
 
-  test.for(POLICIES)("under %s, a station holds no more than its capacity through crashes", async (policy) => {
+  test.for(POLICIES)("under %s, a station holds no more than its capacity through crashes", LONG, async (policy) => {
     const [selves, loads] = [[], []];
     const load = ({ id, checkpoints }) => 5 * (1 + id) * checkpoints.filter((c) => c.storage === "station").length;
     const watched = tampered(withOptions(leasing, { policy }), (self) => {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
 import { sampleText } from "../../support/cli.js";
+import { LONG } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
 import { builtIn, caught, own, restores, scripted, taken, tampered, times } from "../../support/testbed.js";
 
@@ -72,7 +73,7 @@ describe("the promise of uncontaminated states", () => {
     expect(verdict.promises).toContain("uncontaminated");
   });
 
-  test("makes a hunt add faults, and is undecided without them", async () => {
+  test("makes a hunt add faults, and is undecided without them", LONG, async () => {
     const { script } = await caught("neves-fuchs", "uncontaminated", { promises: ["uncontaminated"] }, 1);
     expect(script).toContain("p1 fault");
     const { verdict, undecided } = await hunt("mdcd", { runs: 5, faultEvery: 0 });
@@ -212,7 +213,7 @@ describe("the timer", () => {
     expect(breaches(run)).toEqual([]);
   });
 
-  test("a hunt keeps the blocking shorter than the period, unless it is told both", async () => {
+  test("a hunt keeps the blocking shorter than the period, unless it is told both", LONG, async () => {
     for (const given of [{}, { delay: 60 }, { period: 20 }])
       expect((await hunt("mdcd", { runs: 6, ...given })).counterexample).toBeNull();
     const { counterexample, assumed } = await hunt("mdcd", { runs: 6, delay: 60, period: 20, promises: [] });

@@ -3,8 +3,9 @@ import { hunt, simulate } from "../../../src/index.ts";
 import { laiYangHistories } from "../../../src/testbed/protocols/lai-yang-histories.ts";
 import { ring, ringAbort } from "../../../src/testbed/protocols/recovery/ring.ts";
 import { sampleText } from "../../support/cli.js";
+import { LONG, SEARCH } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
-import { builtIn, kept, RUNS, restores, scripted, taken, tampered, times } from "../../support/testbed.js";
+import { builtIn, huntRuns, kept, restores, scripted, taken, tampered, times } from "../../support/testbed.js";
 
 const broken = async (protocol, script) =>
   (await simulate(protocol, { script })).verdict.breaches.map(({ promise }) => promise);
@@ -60,6 +61,7 @@ test.each([
 describe("numbers are local", () => {
   test.each(["ring", "ring-min-process", "ring-mandal", "primary-secondary", "hierarchical", "koo-toueg", "lai-yang"])(
     "%s is lent no round's number",
+    LONG,
     async (protocol) => {
       const { assumed, checked } = await hunt(protocol, { runs: 6 });
       expect(checked.crashes).toBeGreaterThan(0);
@@ -133,8 +135,8 @@ describe("a busy process", () => {
     expect(await broken(alwaysWilling(name), script)).toEqual(["terminates"]);
   });
 
-  test.each(["ring", "ring-min-process", "hierarchical"])("%s: leaves the lines consistent", async (name) => {
-    const options = { runs: RUNS, refuseEvery: 300, promises: ["consistent-lines", "no-useless", "recovers"] };
+  test.each(["ring", "ring-min-process", "hierarchical"])("%s: leaves the lines consistent", LONG, async (name) => {
+    const options = { runs: huntRuns(), refuseEvery: 300, promises: ["consistent-lines", "no-useless", "recovers"] };
     const { verdict, untried } = await hunt(`${name}+global-restart`, options);
     expect([verdict, untried.includes("refusals")]).toEqual(["kept", false]);
   });
@@ -210,10 +212,10 @@ describe("lai-yang", () => {
     expect(ofType(log, "claim").map(({ line }) => line)).toEqual([["p1:1", "p2:1", "p3:1"]]);
   });
 
-  test("with histories, it reaches a silent process for 2(n-1) messages, and keeps its promises", async () => {
+  test("with histories, it reaches a silent process for 2(n-1) messages, and keeps its promises", SEARCH, async () => {
     const { log, costs } = await simulate(laiYangHistories, { script });
     expect([ofType(log, "claim").length, costs.controlMessages]).toEqual([1, 4]);
-    const { verdict, assumed } = await hunt(laiYangHistories, { runs: RUNS });
+    const { verdict, assumed } = await hunt(laiYangHistories, { runs: huntRuns() });
     expect([verdict, assumed.includes("round-numbers")]).toEqual(["kept", false]);
   });
 });

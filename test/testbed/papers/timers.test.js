@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
 import { sampleText } from "../../support/cli.js";
+import { LONG } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
 import { builtIn, restores, scripted, taken, tampered } from "../../support/testbed.js";
 
@@ -155,7 +156,7 @@ describe("time-based-discard", () => {
     await expect(scripted(`${NAME}:defer=0.6`, `${NAME}.printed`)).rejects.toThrow("from 0 to 0.5");
   });
 
-  test("the printed form holds while clocks are good and no message is late", async () => {
+  test("the printed form holds while clocks are good and no message is late", LONG, async () => {
     const timely = { period: 300, delay: 2, skew: 0, drift: 0.00001, disconnectEvery: 0, crashEvery: 0 };
     expect((await hunt(`${NAME}:printed`, { runs: 40, ...timely })).verdict).toBe("kept");
   });

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { hunt, simulate } from "../../../src/index.ts";
+import { LONG } from "../../support/depth.js";
 import { ofType } from "../../support/runs.js";
-import { builtIn, caught, kept, RUNS, scripted, tampered } from "../../support/testbed.js";
+import { builtIn, caught, huntRuns, kept, scripted, tampered } from "../../support/testbed.js";
 
 const play = (protocol, ...lines) => simulate(protocol, { script: ["delay 10", ...lines].join("\n") });
 const standing = (log) => ofType(log, "checkpoint").map(({ process, time }) => `${process}@${time}`);
@@ -53,7 +54,7 @@ describe("lncc", () => {
     expect(verdict.breaches).toEqual([]);
   });
 
-  test("a refusal that is taken for a decline leaves an orphan", async () => {
+  test("a refusal that is taken for a decline leaves an orphan", LONG, async () => {
     const deaf = tampered(builtIn("lncc"), (self) => ({
       send: (to, body) => self.send(to, body.answer === "refused" ? { ...body, answer: "declined" } : body),
     }));
@@ -66,8 +67,8 @@ describe("lncc", () => {
     expect(verdict.breaches[0].text).toContain("round 2: m2 is an orphan");
   });
 
-  test("lncc:once keeps its promises", async () => {
-    expect((await hunt("lncc:once", { runs: RUNS })).verdict).toBe("kept");
+  test("lncc:once keeps its promises", LONG, async () => {
+    expect((await hunt("lncc:once", { runs: huntRuns() })).verdict).toBe("kept");
   });
 });
 
@@ -80,7 +81,7 @@ test("blocking-queue: an unwilling process puts off its checkpoint, and its queu
 });
 
 describe.each(["lncc", "mutable", "cao-singhal", "blocking-queue"])("%s", (name) => {
-  test("borrows no round numbers", async () => {
+  test("borrows no round numbers", LONG, async () => {
     const { assumed } = await hunt(name, { runs: 6, crashEvery: 200 });
     expect(assumed).toContain("serial-rounds");
     expect(assumed).not.toContain("round-numbers");
