@@ -21,17 +21,14 @@ const late = own((self) => ({
   },
 }));
 
-mostlyLong(
-  ([name]) => name === "bcs",
-  [
-    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 2, rounds: 2, fifo: true }],
-    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 3, rounds: 1, fifo: false }],
-    ["chandy-lamport", builtIn("chandy-lamport"), { processes: 3, sends: 1, rounds: 1, fifo: true }],
-    ["bcs", builtIn("bcs"), { processes: 3, sends: 2, basics: 2, fifo: false }],
-    ["two-phase", twoPhase, { processes: 2, sends: 2, rounds: 2, fifo: false }],
-    ["a protocol with late checkpoints", late, { processes: 3, sends: 2, rounds: 1, fifo: true }],
-  ],
-)("the search of %s visits the runs that a naive enumeration does (%#)", (_, protocol, given) => {
+mostlyLong(1, [
+  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 2, rounds: 2, fifo: true }],
+  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 2, sends: 3, rounds: 1, fifo: false }],
+  ["chandy-lamport", builtIn("chandy-lamport"), { processes: 3, sends: 1, rounds: 1, fifo: true }],
+  ["bcs", builtIn("bcs"), { processes: 3, sends: 2, basics: 2, fifo: false }],
+  ["two-phase", twoPhase, { processes: 2, sends: 2, rounds: 2, fifo: false }],
+  ["a protocol with late checkpoints", late, { processes: 3, sends: 2, rounds: 1, fifo: true }],
+])("the search of %s visits the runs that a naive enumeration does (%#)", (_, protocol, given) => {
   const scope = { rounds: 0, basics: 0, ...given };
   const { space, tries } = new Search(variantOf(protocol), []).spaceOf(scope);
   const text = ({ type, message, peer }) =>
