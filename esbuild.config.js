@@ -1,5 +1,6 @@
 // Bundles the command, so that it starts without resolving a hundred modules, the plotter, the report page and the handout's form.
 // `tsc` builds the library.
+import { execFileSync } from "node:child_process";
 import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
@@ -16,6 +17,13 @@ const withoutUnused = {
       importer.includes("commander") ? unused(path) : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "" }));
+  },
+};
+
+const importFileApart = {
+  name: "import-file-apart",
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/import-file\.js$/ }, () => ({ path: "./import-file.cjs", external: true }));
   },
 };
 
@@ -36,7 +44,7 @@ const forNode = {
   format: "cjs",
 };
 
-const [command, plotter, page, form] = await Promise.all([
+const [command, plotter, page, form, rehearsal] = await Promise.all([
   build({
     ...forNode,
     entryPoints: {
@@ -47,6 +55,8 @@ const [command, plotter, page, form] = await Promise.all([
     },
     // These load files of their own: a thread's code, and WebAssembly.
     external: ["piscina", "highs"],
+    plugins: [withoutUnused, importFileApart],
+    supported: { "dynamic-import": false },
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
@@ -68,10 +78,11 @@ const [command, plotter, page, form] = await Promise.all([
     target: "es2022",
     minify: true,
   }),
+  build({ ...forNode, entryPoints: ["src/cli/rehearse.ts"], write: false }),
+  build({ ...forNode, entryPoints: ["src/io/import-file.ts"] }),
   build({
     ...forNode,
     entryPoints: { cutline: "src/cli/launch.ts" },
-    external: ["./main.cjs"],
     target: "es2015",
     banner: { js: "#!/usr/bin/env node" },
   }),
@@ -80,6 +91,11 @@ const [command, plotter, page, form] = await Promise.all([
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 writeFileSync("dist/bin/main.cjs", readFileSync("dist/bin/main.cjs", "utf8").replace(/[\u0080-\uffff]/g, escaped));
 chmodSync("dist/bin/cutline.cjs", 0o755);
+// V8 takes bytecode only under the flags that it was made with, and most people set none.
+execFileSync(process.execPath, ["-", "analyze", "samples/figure6.trace"], {
+  input: rehearsal.outputFiles[0].text,
+  env: { ...process.env, NODE_OPTIONS: "" },
+});
 
 function noticesOf(...bundles) {
   const folders = new Set(

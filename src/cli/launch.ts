@@ -18,7 +18,10 @@ if (Number.parseInt(process.versions.node, 10) < OLDEST_NODE) {
   process.on("unhandledRejection", crash);
   // A promise that never settles lets Node run out of work and exit with 0.
   process.on("beforeExit", () => finished || crash(new Error("the command stopped before its work was done")));
-  (require("./main.cjs") as typeof import("./main.js")).main().then(() => {
-    finished = true;
-  }, crash);
+  const { loadBundle } = require("./bundle.js") as typeof import("./bundle.js");
+  loadBundle(__dirname, require)
+    .main()
+    .then(() => {
+      finished = true;
+    }, crash);
 }

@@ -18,7 +18,7 @@ const shown = { task: "", at: 0 };
 
 /** One line on standard error, only on a terminal, and only once the work has proved long. */
 export const progress: Progress = (task, share) => {
-  const now = performance.now();
+  const now = 1000 * process.uptime();
   if (
     now < QUIET_MS ||
     (task === shown.task && now < shown.at + 100) ||

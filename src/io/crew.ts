@@ -1,12 +1,11 @@
-import { createRequire } from "node:module";
-import type { Worker } from "node:worker_threads";
+import { Worker } from "node:worker_threads";
 import { type Crew, type Finish, type Job, type ResultOf, runJob } from "../analysis/count/crew.js";
 import type { Done, Offer } from "./counter.js";
 import { packagePath } from "./package-files.js";
 import { jobCount } from "./pool.js";
 
 /** A thread takes about this long to start, so work that is over sooner starts none. */
-const PATIENCE_MS = 25;
+const PATIENCE_SECONDS = 0.025;
 /** Each has a copy of its jobs, and tables of its own. */
 const MOST_HELPERS = 3;
 
@@ -22,9 +21,7 @@ export function threadCrew(cores?: number): Crew {
   let wake = (): void => {};
 
   const hire = (): Worker => {
-    // Loaded late, like the threads themselves.
-    const threads: typeof import("node:worker_threads") = createRequire(import.meta.url)("node:worker_threads");
-    const helper = new threads.Worker(packagePath("dist/bin/counter.cjs"), { execArgv: [] });
+    const helper = new Worker(packagePath("dist/bin/counter.cjs"), { execArgv: [] });
     helper.on("message", ({ id, index, result }: Done) => {
       const inbox = inboxes.get(id);
       if (inbox) inbox[index] = result;
@@ -69,11 +66,11 @@ export function threadCrew(cores?: number): Crew {
     };
     if (long || helpers.length > 0) shareOnce();
     return async (progressOf) => {
-      const begun = performance.now();
+      const begun = process.uptime();
       const run = (index: number): void => {
         const progress = progressOf(jobs[index]);
         results[index] = runJob(jobs[index], (task, share) => {
-          if (!shared && performance.now() > begun + PATIENCE_MS) shareOnce();
+          if (!shared && process.uptime() > begun + PATIENCE_SECONDS) shareOnce();
           progress?.(task, share);
         });
       };

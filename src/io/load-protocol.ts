@@ -4,6 +4,7 @@ import type { Protocol, Variant } from "../testbed/interface/protocol.js";
 import { checkProtocol, splitSpec, variantOf, withOptions } from "../testbed/protocols/registry.js";
 import { InputError } from "../trace/problems.js";
 import { statOf } from "./files.js";
+import { importFile } from "./import-file.js";
 
 type Module = Readonly<Record<string, unknown>>;
 
@@ -15,7 +16,7 @@ export async function loadProtocol(spec: string | Protocol): Promise<Variant> {
     throw new InputError([{ file, message }]);
   };
   if (!statOf(file)?.isFile()) refuse("there is no such file");
-  const module: Module = await import(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
+  const module = await importFile<Module>(pathToFileURL(resolve(file)).href).catch((error: unknown) => {
     const message = error instanceof Error ? error.message.split("\n")[0] : String(error);
     const hint = /ts$/i.test(file)
       ? "; compile it to JavaScript first"

@@ -2,7 +2,7 @@ import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import { firstAbove } from "../../trace/sorted.js";
 
 const SMALLEST_PACKED = 1 << 15;
-const FASTEST = { params: { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 } };
+const fastest = (): object => ({ params: { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 } });
 const BATCH = 4096;
 /** Enough for a witness that goes back and forth in a log. */
 const MOST_UNPACKED = 4;
@@ -26,7 +26,7 @@ export class Shelf {
   put(bytes: Buffer, first: number, separator: string): void {
     const packed = bytes.length >= SMALLEST_PACKED;
     // The copy lets go of the larger buffer that zlib returns a part of.
-    this.blocks.push({ bytes: Buffer.from(packed ? brotliCompressSync(bytes, FASTEST) : bytes), packed, separator });
+    this.blocks.push({ bytes: Buffer.from(packed ? brotliCompressSync(bytes, fastest()) : bytes), packed, separator });
     this.firsts.push(first);
   }
 
