@@ -31,11 +31,6 @@ function userFolder() {
   };
 }
 
-const LOGGERS = [
-  ["python", "main.py", "python3"],
-  ["go", "main.go", "go", "run"],
-];
-
 describe.each(pages)("%s", (page) => {
   const options = page === "README.md" ? {} : LONG;
 
@@ -63,18 +58,6 @@ describe.each(pages)("%s", (page) => {
     });
   }
 
-  for (const [language, file, ...command] of LOGGERS) {
-    for (const block of page === "docs/reference/audit.md" ? blocks(page, language) : [])
-      test.skipIf(lacks(command[0]))(`the ${language} program writes a log with an orphan`, LONG, () => {
-        const cwd = scratch({ [file]: block });
-        expect(spawnSync(command[0], [...command.slice(1), file], { cwd, encoding: "utf8" }).stderr).toBe("");
-        expect(cutline(["audit", "run.jsonl", "--json"], { cwd }).json()).toMatchObject({
-          outcome: "fail",
-          claims: [{ witness: { messages: [{ message: "m1", role: "orphan" }] } }],
-        });
-      });
-  }
-
   test("links lead somewhere", () => {
     const broken = [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
       const target = file === "" ? page : join(dirname(page), file);
@@ -84,6 +67,19 @@ describe.each(pages)("%s", (page) => {
     expect(broken.map(([link]) => link)).toEqual([]);
   });
 });
+
+for (const [language, file, program, ...words] of [
+  ["python", "main.py", "python3"],
+  ["go", "main.go", "go", "run"],
+])
+  test.skipIf(lacks(program))(`the audit page's ${language} program writes a log with an orphan`, LONG, () => {
+    const cwd = scratch({ [file]: blocks("docs/reference/audit.md", language)[0] });
+    expect(spawnSync(program, [...words, file], { cwd, encoding: "utf8" }).stderr).toBe("");
+    expect(cutline(["audit", "run.jsonl", "--json"], { cwd }).json()).toMatchObject({
+      outcome: "fail",
+      claims: [{ witness: { messages: [{ message: "m1", role: "orphan" }] } }],
+    });
+  });
 
 test("the rules page has a valid rule, and a row for every fact", () => {
   expect(parseRules(blocks("docs/reference/rules.md", "json")[0])).toBeDefined();

@@ -22,6 +22,11 @@ const rows = readFileSync(join(ROOT, "docs/reference/claims.md"), "utf8")
 for (const [i, row] of rows.entries())
   if (row.command === undefined) Object.assign(row, { command: rows[i - 1].command, slow: rows[i - 1].slow });
 
+test("every claim of the page has figures to compare, and all figures have a claim", () => {
+  const matched = rows.map(({ claim }) => FIGURES.find(([phrase]) => claim.includes(phrase))?.[0] ?? claim);
+  expect(new Set(matched)).toEqual(new Set(FIGURES.map(([phrase]) => phrase)));
+});
+
 test.for(rows)("$claim", { ...LONG, timeout: 3_600_000 }, ({ claim, measured, command, slow }, { skip }) => {
   skip(slow && !process.env.SLOW_CLAIMS, "it takes minutes; set SLOW_CLAIMS=1");
   const [, figures] = FIGURES.find(([phrase]) => claim.includes(phrase));
