@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cutline, ROOT, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 
-test("the figure in the guide to batches is what its command draws", async () => {
+test("the figure in the guide to batches is what its command draws", LONG, async () => {
   const [, command] = /^\$ cutline (.*)$/m.exec(readFileSync(join(ROOT, "docs/guides/bulk.md"), "utf8"));
   const cwd = scratch();
   expect(cutline(command.split(" "), { cwd }).status).toBe(0);
