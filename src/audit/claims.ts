@@ -20,7 +20,7 @@ import { Crossings } from "./crossings.js";
 import { absentFrom, unstated, wholeOf } from "./labels.js";
 import { receivedMessage } from "./recoveries/faults.js";
 import type { ClaimResult } from "./result.js";
-import { judgeSnapshot } from "./snapshots.js";
+import { judgeSnapshots } from "./snapshots.js";
 import type { Scene, StateJudge } from "./state/judge.js";
 import { incompleteWitness } from "./state/subject.js";
 
@@ -50,7 +50,7 @@ export async function judgeClaims(
     const result = await judge.claim(claim, source);
     return state.look(result, judge.sceneOf(result));
   };
-  const results = trace.snapshots?.map((snapshot) => state.look(judgeSnapshot(trace, snapshot))) ?? [];
+  const results = judgeSnapshots(trace).map((result) => state.look(result));
   // An MPI job restarts with empty channels, so a message in transit is lost.
   const criterion = trace.run.mpi ? "strong" : "consistent";
   for (const { name, members } of unstated(trace)) {

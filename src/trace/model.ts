@@ -21,6 +21,8 @@ export const NONE = -1;
 export interface NamePool {
   readonly bytes: Uint8Array;
   readonly offset: Uint32Array;
+  /** In a pool that is written out only when its bytes are asked for: one name. @internal */
+  at?(index: number): string;
 }
 
 /**

@@ -5,8 +5,8 @@ import { firstAtLeast, ownerOf } from "./sorted.js";
 
 const utf8 = new TextDecoder();
 
-export function nameAt({ bytes, offset }: NamePool, index: number): string {
-  return utf8.decode(bytes.subarray(offset[index], offset[index + 1]));
+export function nameAt(pool: NamePool, index: number): string {
+  return pool.at?.(index) ?? utf8.decode(pool.bytes.subarray(pool.offset[index], pool.offset[index + 1]));
 }
 
 /** Finds a process by its exact name, or else in another letter case if that is unambiguous. */

@@ -1,3 +1,4 @@
+import { firstAbove } from "../../trace/sorted.js";
 import type { InputFile, InputSpot } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { LineSink } from "../reader.js";
@@ -8,20 +9,25 @@ const MOST_MEGABYTES = 200;
 /** The lines of one log, or of one container in it. */
 export class Passage {
   readonly texts: string[] = [];
+  /** In stretches: the texts from `firsts[i]` on are the lines from `lines[i]` on of `files[i]`. */
+  private readonly firsts: number[] = [];
   private readonly files: InputFile[] = [];
-  private readonly numbers: number[] = [];
+  private readonly lines: number[] = [];
 
   constructor(readonly name: string) {}
 
   add({ file, line }: InputSpot, text: string): void {
-    this.texts.push(text);
+    const [index, last] = [this.texts.push(text) - 1, this.firsts.length - 1];
+    if (last >= 0 && file === this.files[last] && line - this.lines[last] === index - this.firsts[last]) return;
+    this.firsts.push(index);
     this.files.push(file);
-    this.numbers.push(line);
+    this.lines.push(line);
   }
 
   spot(index: number): InputSpot {
-    const within = Math.min(index, this.files.length - 1);
-    return { file: this.files[within], line: this.numbers[within] };
+    const within = Math.min(index, this.texts.length - 1);
+    const i = firstAbove(this.firsts, within) - 1;
+    return { file: this.files[i], line: this.lines[i] + within - this.firsts[i] };
   }
 }
 
@@ -45,7 +51,7 @@ export class Passages {
           );
         const body = line.body.trimEnd().normalize();
         const { container, prefixes } = line;
-        log.whole.add(line, / std(out|err) [FP] $/.test(prefixes[0]) ? body : prefixes[0] + body);
+        log.whole.add(line, prefixes[0] === "" || / std(out|err) [FP] $/.test(prefixes[0]) ? body : prefixes[0] + body);
         if (container === undefined) return;
         if (!log.containers.has(container)) log.containers.set(container, new Passage(container));
         log.containers.get(container)?.add(line, body);
@@ -56,7 +62,9 @@ export class Passages {
   /** A log is parted by container if lines with records have such a prefix, unless the user's pattern reads it. */
   finish(isRecord: (text: string) => boolean, pattern: RegExp | undefined): Passage[] {
     const readsPrefix = /\\\||\[\|\]|pod\\?\//.test(pattern?.source ?? "");
-    return [...this.logs.values()].flatMap(({ whole, containers }) =>
+    const logs = [...this.logs.values()];
+    this.logs.clear();
+    return logs.flatMap(({ whole, containers }) =>
       !readsPrefix && [...containers.values()].some(({ texts }) => texts.some(isRecord))
         ? [...containers.values()]
         : whole.texts.length > 0

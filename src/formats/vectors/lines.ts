@@ -18,6 +18,14 @@ export interface Written {
   readonly startsRun?: boolean;
 }
 
+/** A vector amid its file's lines. It is on line `index` of those that are not skipped, under the line `above`. */
+interface Candidate extends Written {
+  readonly announced: boolean;
+  readonly index: number;
+  readonly heading: ReturnType<typeof announcementIn>;
+  readonly above: string;
+}
+
 /** What a file holds if it is a node's. Whether it is one is decided later, so nothing is reported yet. */
 export interface NodeFile {
   readonly name: string;
@@ -41,7 +49,20 @@ const OTHER_LIST = /^(?!.*(clock|vector|\bvc\b)).*(channel|in.?(transit|flight))
 const RUN_HEADING = /^\W*(new\s+)?(run|execution|trial)\b/i;
 
 export function numbersIn(text: string): number[] | undefined {
-  return NUMBERS.test(trim(text)) ? text.match(/\d+/g)?.map(Number) : undefined;
+  if (!NUMBERS.test(trim(text))) return undefined;
+  const numbers: number[] = [];
+  let value = -1;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit >= 0 && digit <= 9) value = value < 0 ? digit : 10 * value + digit;
+    else if (value >= 0) {
+      numbers.push(value);
+      value = -1;
+    }
+  }
+  if (value >= 0) numbers.push(value);
+  // The copy has no room to grow.
+  return numbers.slice();
 }
 
 /** Words that tell of a snapshot, with its number if they have one. */
@@ -53,7 +74,9 @@ export function announcementIn(text: string): { number: string | undefined } | u
 export function numbersOn(line: string): { vector: number[]; before: string } | undefined {
   const text = trim(line);
   if (text.length > 200_000 || !/\d[\s\])>},;.]*$/.test(text.slice(-20))) return undefined;
-  const [, before = "", inside = text] = BRACKETED.exec(text) ?? /^(.*[:=)])(.*)$/.exec(text) ?? [];
+  const bare = numbersIn(text);
+  if (bare) return { vector: bare, before: "" };
+  const [, before = "", inside = ""] = BRACKETED.exec(text) ?? /^(.*[:=)])(.*)$/.exec(text) ?? [];
   const vector = numbersIn(inside);
   return vector && { vector, before };
 }
@@ -63,6 +86,7 @@ export function vectorOn(
   line: string,
 ): { vector: number[]; number?: string; announced: boolean; counts: boolean } | undefined {
   const { vector, before = "" } = numbersOn(line) ?? {};
+  if (vector && before === "") return { vector, number: undefined, announced: false, counts: false };
   const prefix = vector && before.length < 80 ? PREFIX.exec(trim(before)) : null;
   const announcement = announcementIn(before);
   if (vector === undefined || !(prefix || announcement) || OTHER_LIST.test(before)) return undefined;
@@ -78,39 +102,47 @@ export function vectorOn(
 /** The snapshots in one node's file. Amid other output, only vectors that are announced as snapshots count. */
 export function snapshotsIn(passage: Passage): NodeFile {
   const [faults, warnings]: [InputSpot, string][][] = [[], []];
-  const lines = passage.texts.flatMap((content, i) =>
-    isSkipped(trim(content)) && !/^#+ *(snap|checkpoint|run)/i.test(content)
-      ? []
-      : { content, at: passage.spot(i), found: vectorOn(content) },
-  );
+  const lines: { content: string; at: InputSpot; found: ReturnType<typeof vectorOn> }[] = [];
+  const all: Candidate[] = [];
   let startsRun = false;
-  const all = lines.flatMap(({ found, at, content }, i) => {
+  for (const [i, content] of passage.texts.entries()) {
+    if (isSkipped(trim(content)) && !/^#+ *(snap|checkpoint|run)/i.test(content)) continue;
+    const [at, found, last] = [passage.spot(i), vectorOn(content), lines.at(-1)];
+    const index = lines.push({ content, at, found }) - 1;
     if (found === undefined) {
       startsRun ||= RUN_HEADING.test(content);
-      return [];
+      continue;
     }
-    const above = lines[i - 1]?.found ? "" : (lines[i - 1]?.content ?? "");
-    const heading = announcementIn(above);
+    const above = last === undefined || last.found ? "" : last.content;
+    const heading = above === "" ? undefined : announcementIn(above);
     const counts = found.counts || (heading !== undefined && COUNTS.test(above) && !/clock/i.test(above));
-    const vector = { ...found, at, index: i, heading, above, counts, startsRun };
+    const { vector, number, announced } = found;
+    all.push({ vector, number, at, counts, startsRun, announced, index, heading, above });
     startsRun = false;
-    return vector;
-  });
+  }
   // A node may write its counts of messages beside its clock.
   const vectors = all.some(({ counts }) => !counts)
     ? all.filter(({ counts, announced }) => !(counts && announced))
     : all;
-  const done = (snapshots: readonly Written[]): NodeFile => ({ name: passage.name, snapshots, faults, warnings });
+  const done = (taken: readonly Candidate[], isHeaded = true): NodeFile => ({
+    name: passage.name,
+    snapshots: taken.map(({ vector, number, at, counts, startsRun, heading }) => ({
+      vector,
+      number: number ?? (isHeaded ? heading?.number : undefined),
+      at,
+      counts,
+      startsRun,
+    })),
+    faults,
+    warnings,
+  });
   const isStray = ({ found, content }: (typeof lines)[number]): boolean =>
     !found && !/^#/.test(content) && !RUN_HEADING.test(content);
   const stray = lines.slice(all[0]?.index ?? lines.length).find(isStray);
   if (stray === undefined) {
     if (vectors.length > 0 && isStray(lines[0]) && !announcementIn(lines[0].content))
       warnings.push([lines[0].at, `skipped the title line ${quote(lines[0].content)}`]);
-    const isHeaded = vectors.every(({ heading }) => heading?.number !== undefined);
-    return done(
-      vectors.map((each) => ({ ...each, number: each.number ?? (isHeaded ? each.heading?.number : undefined) })),
-    );
+    return done(vectors, vectors.every(({ heading }) => heading?.number !== undefined));
   }
   const headed = vectors.filter(({ heading }) => heading).length;
   const announced = vectors.filter(
@@ -144,7 +176,7 @@ export function snapshotsIn(passage: Passage): NodeFile {
       left.at,
       `took the ${announced.length} vectors that are announced as snapshots, and left out ${vectors.length - announced.length} more, the first here`,
     ]);
-  return done(announced.map((each) => ({ ...each, number: each.number ?? each.heading?.number })));
+  return done(announced);
 }
 
 /** The vector is the group `vector`, or else the last group, or else the line after the match. */

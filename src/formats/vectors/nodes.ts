@@ -14,7 +14,8 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
   const families = new Map<string, NodeFile[]>();
   for (const file of files) if (!families.get(shapeOf(file))?.push(file)) families.set(shapeOf(file), [file]);
   const widthOf = (family: readonly NodeFile[]): number | undefined => {
-    const widths = new Set(family.flatMap(({ snapshots }) => snapshots.map(({ vector }) => vector.length)));
+    const widths = new Set<number>();
+    for (const { snapshots } of family) for (const { vector } of snapshots) widths.add(vector.length);
     return widths.size === 1 && family.every(({ faults }) => faults.length === 0) ? [...widths][0] : undefined;
   };
   const holding = [...families.values()].filter((family) =>
@@ -27,7 +28,7 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
     (family) => !SETUP.test(family[0].name.replace(/^.*[\\/]/, "")),
   ];
   const chosen = tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), holding).flat();
-  const width = widthOf(chosen);
+  const width = families.size > 1 ? widthOf(chosen) : undefined;
   for (const family of families.values()) {
     if (chosen.includes(family[0])) continue;
     const isSetup = SETUP.test(family[0].name.replace(/^.*[\\/]/, ""));
@@ -52,13 +53,21 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
   return chosen.filter(({ snapshots }) => snapshots.length > 0);
 }
 
+function goesBack({ vector }: Written, last: Written): boolean {
+  for (let q = 0; q < vector.length; q++) if (vector[q] < last.vector[q]) return true;
+  return false;
+}
+
+/** The first snapshot in which some entry is lower than in the one before. */
+export function firstSetback({ snapshots }: NodeFile): Written | undefined {
+  return snapshots.find((each, k) => k > 0 && goesBack(each, snapshots[k - 1]));
+}
+
 /**
  * The runs in the nodes' files. A run starts under a heading of its own, or where the snapshots' numbers start again.
  * A clock that goes back may also be a fault, so that starts one only if runs are `asked` for.
  */
 export function runsIn(nodes: readonly NodeFile[], asked: boolean, intake: Intake): Map<string, NodeFile[]> {
-  const goesBack = (written: Written, last: Written): boolean =>
-    written.vector.some((count, q) => count < last.vector[q]);
   const parted = nodes.map(({ snapshots }) => {
     const runs: Written[][] = [];
     const numbers = new Set<number>();
@@ -85,18 +94,12 @@ export function runsIn(nodes: readonly NodeFile[], asked: boolean, intake: Intak
       { file: nodes[odd].name },
       `this file has ${parted[odd].length} run${parted[odd].length > 1 ? "s" : ""} and another has ${count}; each snapshot of a run needs a number of its own, and each file all runs`,
     );
-  const back = nodes.flatMap(({ snapshots }) =>
-    snapshots.filter((each, k) => k > 0 && goesBack(each, snapshots[k - 1])),
-  );
-  if (
-    count === 1 &&
-    back[0] &&
-    back[0].number === undefined &&
-    new Set(nodes.map(({ snapshots }) => snapshots.length)).size > 1
-  )
+  const isUneven = count === 1 && new Set(nodes.map(({ snapshots }) => snapshots.length)).size > 1;
+  const [back] = isUneven ? nodes.flatMap((node) => firstSetback(node) ?? []) : [];
+  if (back && back.number === undefined)
     intake.doubt({
       kind: "misread",
-      at: [back[0].at],
+      at: [back.at],
       message: "the clock goes back here, as if a second run began, and the files have different numbers of snapshots",
       fix: "choose a run with --run, or number the snapshots",
     });

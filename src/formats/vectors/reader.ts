@@ -1,20 +1,17 @@
 import type { Snapshot } from "../../trace/claims.js";
 import { LIMITS } from "../../trace/limits.js";
-import { SEND } from "../../trace/model.js";
 import { InputError, type Problems } from "../../trace/problems.js";
-import { placeAt, spotName } from "../../trace/provenance.js";
+import { type Origins, placeAt, type Spot, spotName } from "../../trace/provenance.js";
 import { TOO_MANY_PROCESSES } from "../event-table.js";
 import type { Intake } from "../intake.js";
 import { Passages } from "../lines/passages.js";
-import { LogBuilder } from "../log/builder.js";
-import { CHECKPOINT } from "../log/rows.js";
 import type { Mapping } from "../patterns/mapping.js";
 import type { FormatReader, Reading } from "../reader.js";
 import { chooseRun } from "../runs.js";
-import { dependenciesOf } from "./dependencies.js";
 import { type NodeFile, snapshotsByPattern, snapshotsIn, vectorOn, type Written } from "./lines.js";
 import { matrixIn } from "./matrix.js";
-import { nodeFiles, nodeNumbers, runsIn } from "./nodes.js";
+import { firstSetback, nodeFiles, nodeNumbers, runsIn } from "./nodes.js";
+import { standInsFor } from "./stand-ins.js";
 
 /** Each node's vector clock at each snapshot: in a file for each node, or all in a coordinator's. */
 export function vectorsReader(intake: Intake, { patterns }: Mapping, run: string | undefined): FormatReader {
@@ -48,11 +45,10 @@ export function vectorsReader(intake: Intake, { patterns }: Mapping, run: string
 
 /** A clock counts its own node's events too. Counts of messages, with 0 for the node itself, follow another rule. */
 function doubtCounts(files: readonly (NodeFile | undefined)[], intake: Intake): void {
-  const all = files.flatMap(
-    (node, p) => node?.snapshots.map((written) => ({ ...written, own: written.vector[p] })) ?? [],
-  );
-  const unticked = all.every(({ own }) => own === 0) ? all.find(({ vector }) => vector.some(Boolean)) : undefined;
-  const counts = all.find((each) => each.counts) ?? unticked;
+  const first = (test: (written: Written, node: number) => unknown): Written | undefined =>
+    files.reduce<Written | undefined>((found, node, p) => found ?? node?.snapshots.find((each) => test(each, p)), undefined);
+  const unticked = first(({ vector }, p) => vector[p]) ? undefined : first(({ vector }) => vector.some(Boolean));
+  const counts = first((each) => each.counts) ?? unticked;
   if (counts)
     intake.doubt({
       kind: "misread",
@@ -93,10 +89,6 @@ function widthOf(nodes: readonly NodeFile[], problems: Problems): number {
   return width;
 }
 
-function nameOf({ number }: Written, index: number): string {
-  return number?.replace(/^0+(?=\d)/, "") ?? `${index + 1}`;
-}
-
 function build(nodes: readonly NodeFile[], numbers: readonly number[], width: number, intake: Intake): Reading {
   const { problems } = intake;
   const highest = Math.max(...numbers);
@@ -108,7 +100,8 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
     );
   }
   const aligned = base === 1 || numbers.includes(0);
-  const files = Array.from({ length: width }, (_, p): NodeFile | undefined => nodes[numbers.indexOf(p + base)]);
+  const files = Array.from({ length: width }, (): NodeFile | undefined => undefined);
+  for (const [i, node] of nodes.entries()) files[numbers[i] - base] = node;
   const names = files.map((_, p) => `node${p + base}`);
   const listed = (which: readonly number[]): string =>
     `node ${which
@@ -123,42 +116,50 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
   if (noFile) problems.warn({}, noFile);
   doubtCounts(files, intake);
 
-  const builder = new LogBuilder(intake);
-  for (const name of names) builder.roster.processNamed(name);
-  const dependencies = dependenciesOf(files, problems);
-  files.forEach((node, p) => {
-    for (let k = 0; k <= (node?.snapshots.length ?? 0); k++) {
-      const { at } = node?.snapshots[k] ?? nodes[0].snapshots[0];
-      for (const [kind, peer, count] of dependencies[p][k].sort((a, b) => a[0] - b[0] || a[2] - b[2])) {
-        builder.addNamed(kind, names[p], names[peer], Number.NaN, at, `${names[kind === SEND ? p : peer]}@${count}`);
-      }
-      if (node?.snapshots[k])
-        builder.addNamed(CHECKPOINT, names[p], names[p], Number.NaN, at, nameOf(node.snapshots[k], k));
-    }
-  });
+  for (const back of files.flatMap((node) => (node && firstSetback(node)) ?? []))
+    problems.warn(
+      placeAt(back.at),
+      "the clock goes back here; snapshots are audited as written, but all else takes each entry's highest value so far",
+    );
 
-  const indexes = files.map((node) => new Map(node?.snapshots.map((written, k) => [nameOf(written, k), k])));
-  const all = [...new Set(indexes.flatMap((index) => [...index.keys()]))].sort((a, b) => Number(a) - Number(b));
-  const snapshots = (first: Int32Array): Snapshot[] =>
-    all.map((name) => {
-      const clocks = files.map((node, p) => {
-        const k = indexes[p].get(name);
-        return node && k !== undefined ? { vector: node.snapshots[k].vector, checkpoint: first[p] + k + 1 } : null;
+  const lists = files.map((node) => node?.snapshots ?? []);
+  const vectors = lists.map((list) => list.map(({ vector }) => vector));
+  const { run, starts } = standInsFor(names, vectors, (message) => problems.fatal({}, message));
+  const counted = Array.from({ length: Math.max(...lists.map(({ length }) => length)) }, (_, k) => `${k + 1}`);
+  const labels = lists.map((list) => list.map(({ number }, k) => number?.replace(/^0+(?=\d)/, "") ?? counted[k]));
+  const snapshots = (first: Int32Array): Snapshot[] => {
+    const byName = new Map<string, Snapshot["clocks"][number][]>();
+    for (const [p, list] of labels.entries())
+      for (const [k, name] of list.entries()) {
+        const clocks = byName.get(name) ?? names.map(() => null);
+        byName.set(name, clocks);
+        clocks[p] = { vector: vectors[p][k], checkpoint: first[p] + k + 1 };
+      }
+    return [...byName]
+      .sort((a, b) => Number(a[0]) - Number(b[0]))
+      .map(([name, clocks]) => {
+        const lacking = clocks.includes(null) && !noFile && [...clocks.keys()].filter((p) => clocks[p] === null);
+        return { name, clocks, aligned, gap: lacking ? `${listed(lacking)} wrote no snapshot ${name}` : noFile };
       });
-      const lacking = [...clocks.keys()].filter((p) => clocks[p] === null);
-      return {
-        name,
-        clocks,
-        aligned,
-        gap: noFile ?? (lacking.length > 0 ? `${listed(lacking)} wrote no snapshot ${name}` : undefined),
-      };
-    });
-  const reading = builder.finish({ messages: "none" });
-  // Stand-ins for messages have no line of their own.
+  };
   return {
-    ...reading,
-    origins: { ...reading.origins, event: () => undefined },
+    run,
+    inline: (p, take) => {
+      for (const [k, label] of labels[p].entries()) take(starts[p][k + 1], 0, label || undefined);
+    },
+    origins: originsOf(lists, starts, nodes[0].snapshots[0].at),
+    unheard: [],
     snapshots,
     byOrder: nodes[0].snapshots[0].number === undefined,
   };
+}
+
+/** Stand-ins for messages have no line of their own. Those after a node's last snapshot count for the file of `first`. */
+function originsOf(lists: readonly (readonly Written[])[], starts: readonly Int32Array[], first: Spot): Origins {
+  const spots = lists.map((list) => list.map(({ at }) => at));
+  const writers = new Map<string, Set<number>>();
+  for (const [p, list] of spots.entries())
+    for (const { file } of starts[p][list.length] < starts[p][list.length + 1] ? [...list, first] : list)
+      if (!writers.get(file.log)?.add(p)) writers.set(file.log, new Set([p]));
+  return { writers, event: () => undefined, checkpoint: (p, k) => spots[p][k - 1] };
 }
