@@ -25,6 +25,7 @@ import { weighDoubts } from "./doubts/weigh.js";
 import { loneLabels, wholeOf } from "./labels.js";
 import { judgeRecoveries } from "./recoveries/judge.js";
 import type { Audit, ClaimResult } from "./result.js";
+import { firstEquals } from "./snapshots.js";
 import { located } from "./sources.js";
 import { StateJudge } from "./state/judge.js";
 
@@ -178,6 +179,7 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
     const offset = run.kind.subarray(run.firstEvent[p], run.firstEvent[p + 1]).indexOf(RECEIVE);
     return offset < 0 ? Number.POSITIVE_INFINITY : run.firstEvent[p] + offset;
   });
+  const equals = firstEquals(trace.snapshots ?? []);
   return claims.map((claim, i) => {
     const members = claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
     if (claim.contents && run.kind.length === 0) {
@@ -191,10 +193,7 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
       const key = JSON.stringify([claim.contents.states.map(({ values }) => values), counted]);
       return { key, receives: counted.some((count) => count === undefined || /[:[,=] ?[1-9]/.test(`${count}`)) };
     }
-    const state =
-      claim.source === "snapshot"
-        ? trace.snapshots?.[i].clocks.map((clock) => clock?.vector)
-        : members.map((c) => checkpoints.position[c]);
+    const state = claim.source === "snapshot" ? equals[i] : members.map((c) => checkpoints.position[c]);
     return {
       key: JSON.stringify(state),
       receives: members.some((c) => checkpoints.position[c] > firstReceive[ownerOf(checkpoints.first, c)]),

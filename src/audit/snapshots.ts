@@ -18,6 +18,22 @@ export function judgeSnapshots(trace: Trace): ClaimResult[] {
     .reverse();
 }
 
+/** For each snapshot, the index of the first that has the same vectors. */
+export function firstEquals(snapshots: readonly Snapshot[]): number[] {
+  const byHash = new Map<number, number[]>();
+  return snapshots.map(({ clocks }, i) => {
+    let hash = 0;
+    for (const clock of clocks)
+      for (const count of clock?.vector ?? []) hash = Math.imul(hash ^ (hash >>> 15) ^ count, 0x2c1b3c6d) + 1;
+    const alike = byHash.get(hash) ?? [];
+    const first = alike.find((k) =>
+      snapshots[k].clocks.every((clock, p) => `${clock?.vector}` === `${clocks[p]?.vector}`),
+    );
+    if (first === undefined) byHash.set(hash, alike.concat(i));
+    return first ?? i;
+  });
+}
+
 /** Takes the snapshots from last to first, so that each search back through the run goes on where the last one stopped. */
 class SnapshotJudge {
   private last: { readonly retreat: Retreat; readonly seeds: readonly number[] } | undefined;

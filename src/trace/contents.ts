@@ -41,6 +41,7 @@ export interface Conserved {
 
 /** Names of values ignore letter case, spaces, `_` and `-`, as all keys do. */
 export function keyOf(written: string): string {
+  if (/^[a-z]*$/.test(written)) return written;
   return written
     .normalize("NFKC")
     .toLowerCase()

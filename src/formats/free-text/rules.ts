@@ -13,6 +13,8 @@ export interface Rule {
   readonly type: string | undefined;
   readonly pattern: RegExp;
   readonly groups: readonly string[];
+  /** The field that each group gives. */
+  readonly keys: readonly string[];
   readonly loose: RegExp;
   readonly keyword: string;
 }
@@ -39,7 +41,15 @@ export function rulesOf({ patterns }: Mapping): Rule[] {
       const [what, groups] = [type ? `the ${kind} pattern` : "--pattern", groupsIn(pattern)];
       if (type === undefined && !groups.includes("type"))
         throw new InputError(`${what} needs a group (?<type>...) that matches a word such as sends or receives`);
-      return { what, type, pattern, groups, loose: unanchored(pattern), keyword: keywordOf(pattern) };
+      return {
+        what,
+        type,
+        pattern,
+        groups,
+        keys: groups.map(keyOf),
+        loose: unanchored(pattern),
+        keyword: keywordOf(pattern),
+      };
     }),
   );
 }
@@ -96,15 +106,17 @@ export function isCrowded(rules: readonly Rule[], text: string, match: Match | u
 
 export function fieldsOf({ type, found, rule }: Match): Fields {
   const fields: Record<string, unknown> = {};
-  for (const group of rule.groups) {
-    const value = found.groups?.[group];
-    if (value !== undefined) fields[/^[a-z]+$/.test(group) ? group : keyOf(group)] = value;
+  const { groups = {} } = found;
+  for (let i = 0; i < rule.groups.length; i++) {
+    const value = groups[rule.groups[i]];
+    if (value !== undefined) fields[rule.keys[i]] = value;
   }
   const key = fields.peer === undefined ? "to" : "peer";
   const peers = type === "send" && fields[key] !== undefined ? `${fields[key]}` : "";
   if (/[,[]/.test(peers)) fields[key] = peers.split(/[\s,[\]{}()'"]+/).filter((name) => name !== "" && name !== "and");
   else if (type === "send" && peers === "" && isBroadcastWord(found[0])) fields.peer = "*";
-  for (const flag of ["control", "hard"]) if (flag in fields) fields[flag] = true;
+  if (fields.control !== undefined) fields.control = true;
+  if (fields.hard !== undefined) fields.hard = true;
   if (fields.date !== undefined) fields.time = trim(`${fields.date} ${fields.time ?? ""}`);
   fields.type = type;
   return fields;

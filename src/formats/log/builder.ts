@@ -41,6 +41,17 @@ const CARRIERS: Partial<Record<LogRecord["type"], Carrier>> = {
 
 const scratch = Buffer.alloc(4096);
 
+/** Puts the name in `scratch`, and gives its size. For a short name, a loop is faster than the call into Node. */
+function encode(name: string): number {
+  if (name.length > 32) return scratch.write(name);
+  for (let i = 0; i < name.length; i++) {
+    const code = name.charCodeAt(i);
+    if (code > 127) return scratch.write(name);
+    scratch[i] = code;
+  }
+  return name.length;
+}
+
 /** Gathers the records of all processes, in any interleaving, and sorts them into a run. */
 export class LogBuilder {
   readonly roster: Roster;
@@ -60,7 +71,7 @@ export class LogBuilder {
   addNamed(kind: number, process: string, peer: string, time: number, { file, line }: InputSpot, name = ""): void {
     const { roster } = this;
     const owner = roster.processNamed(process);
-    const size = scratch.write(name);
+    const size = encode(name);
     this.rows.add(kind, owner, roster.symbolOf(peer), time, file, line, scratch, 0, size);
   }
 

@@ -1,9 +1,9 @@
-import { parse } from "csv-parse/sync";
 import { shapeOf } from "../../trace/aliases.js";
 import { quote } from "../../trace/problems.js";
 import { placeAt } from "../../trace/provenance.js";
 import { isSkipped, trim } from "../fields.js";
 import type { Line } from "../lines/clean.js";
+import { cellsOf } from "./cells.js";
 import type { Glue } from "./glue.js";
 import { dropHalfWritten, type EventLog, skipOutput } from "./jsonl.js";
 import { isKnownType } from "./types.js";
@@ -20,22 +20,6 @@ export interface Header {
   readonly type: number;
   /** What looks like a container's prefix is the first cell. */
   readonly unprefixed: boolean;
-}
-
-/** Undefined if a quote is still open. */
-function cellsOf(row: string, delimiter: string): string[] | undefined {
-  if (!row.includes('"')) return row.split(delimiter);
-  try {
-    return parse(row, {
-      delimiter,
-      relax_quotes: true,
-      ltrim: delimiter !== "\t",
-      rtrim: delimiter !== "\t",
-      record_delimiter: "\r",
-    })[0];
-  } catch (error) {
-    return (error as { code?: string }).code === "CSV_QUOTE_NOT_CLOSED" ? undefined : row.split(delimiter);
-  }
 }
 
 /** A header has the type and another of the log's columns. A unit, as in `time (s)`, is no part of a name. */
@@ -70,12 +54,21 @@ export class CsvRows {
   /** The shapes of the first and the last cell in the first rows. */
   private readonly edges = [new Set<string>(), new Set<string>()];
   private rows = 0;
+  /** Per column, whether a comma between digits is a decimal point. */
+  private readonly mayBeDecimal: readonly boolean[];
 
   constructor(
     readonly header: Header,
     private readonly log: EventLog,
     private readonly glue: Glue,
-  ) {}
+  ) {
+    this.mayBeDecimal = header.keys.map(
+      (key) =>
+        key === "at" ||
+        TIME_KEYS.includes(key) ||
+        (header.delimiter === ";" && !FIELD_NAMES.includes(key) && !/^(sent|received)$/.test(key)),
+    );
+  }
 
   line(line: Line): void {
     const { header, open } = this;
@@ -114,15 +107,15 @@ export class CsvRows {
     const fields = this.fieldsOf(cells, text);
     if (fields === undefined) return void intake.ignore(at, text);
     const isKnown = isKnownType(`${fields.type ?? ""}`);
-    const isLong = cells.slice(keys.length).some((cell) => trim(cell) !== "");
+    const isLong = cells.length > keys.length && cells.slice(keys.length).some((cell) => trim(cell) !== "");
     if (!whole && cells.length < keys.length && (isKnown || cells.length > 1 || live)) {
       if (live) dropHalfWritten(this.log, at, text);
       else records.refuse(at, "the file ends inside a row: is it cut off?");
     } else if (fields.type === undefined || (!isKnown && (isLong || cells.length < keys.length)))
       skipOutput(this.log, at, text);
     else if (!isLong) {
-      for (const [i, cell] of this.rows++ < 1000 ? [cells[0], cells[keys.length - 1]].entries() : [])
-        this.edges[i].add(shapeOf(cell ?? ""));
+      if (this.rows++ < 1000)
+        for (const [i, cell] of [cells[0], cells[keys.length - 1]].entries()) this.edges[i].add(shapeOf(cell ?? ""));
       records.read(fields, at);
     } else if (
       cells.length === 2 * keys.length - 1 &&
@@ -153,18 +146,17 @@ export class CsvRows {
 
   private fieldsOf(cells: readonly string[], text: string): Fields | undefined {
     const { keys, delimiter } = this.header;
-    const fields: Record<string, string | null> = Object.create(null);
-    for (const [i, key] of keys.entries()) {
-      const cell = trim(cells[i] ?? "");
-      if (key === "" || cell === "") continue;
+    const fields: Record<string, string | null> = {};
+    for (let i = 0; i < keys.length && i < cells.length; i++) {
+      const cell = cells[i] && trim(cells[i]);
+      if (keys[i] === "" || cell === "") continue;
       // With commas between cells, 2,500 may also have a thousands separator. It is left as a time that cannot be read.
       const hasDecimalComma =
-        (key === "at" ||
-          TIME_KEYS.includes(key) ||
-          (delimiter === ";" && !FIELD_NAMES.includes(key) && !/^(sent|received)$/.test(key))) &&
+        this.mayBeDecimal[i] &&
         /^[-+]?\d+,\d+(e[-+]?\d+)?$/i.test(cell) &&
         !(delimiter === "," && /^\d{1,3},\d{3}$/.test(cell));
-      fields[key] = hasDecimalComma ? cell.replace(",", ".") : cell.replace(/^'(?='*[-=+@])/, "");
+      if (hasDecimalComma) fields[keys[i]] = cell.replace(",", ".");
+      else fields[keys[i]] = cell[0] === "'" ? cell.replace(/^'(?='*[-=+@])/, "") : cell;
     }
     if (keys.includes("intransit") && keyOf(fields.type ?? "") === "claim") fields.intransit ??= null;
     return this.log.keys.apply(fields, text);

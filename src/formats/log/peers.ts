@@ -3,6 +3,7 @@ import { ANY_RECEIVE, ANY_SEND, NONE } from "../../trace/model.js";
 import { nameAt, ProcessNames } from "../../trace/names.js";
 import { type Problems, quote } from "../../trace/problems.js";
 import { NAMELESS, placeAt } from "../../trace/provenance.js";
+import { MessageEnds } from "./ends.js";
 import type { Roster } from "./roster.js";
 import type { Rows } from "./rows.js";
 
@@ -64,29 +65,22 @@ export function resolvePeers(rows: Rows, roster: Roster, problems: Problems): Pe
   const all = new ProcessNames(roster.processes);
   const processOf = names.map((name, symbol) => (open.has(symbol) ? NONE : all.find(name)));
   const nameOf = (row: number): string => nameAt({ bytes: table.nameBytes, offset: table.nameOffset }, row);
-  const lacking = [...Array(size).keys()].filter((row) => isMessage(row) && open.has(table.peer[row]));
-  const ends = new Map(lacking.map((row) => [nameOf(row), new Map<string, End>()]));
-  for (let row = 0; row < size; row++) {
-    const seen = isMessage(row) ? ends.get(nameOf(row)) : undefined;
-    if (seen === undefined) continue;
-    const end = { sends: (table.kind[row] & ANY_SEND) !== 0, own: rows.owner[row], peer: processOf[table.peer[row]] };
-    const key = Object.values(end).join();
-    seen.set(key, { ...end, count: (seen.get(key)?.count ?? 0) + 1 });
-  }
+  const ends = new MessageEnds(rows, processOf, roster.processes.length);
   // A program may log a broadcast, and then each of its sends.
-  const sentNext = (row: number): number[] => {
-    const receivers: number[] = [];
-    for (let next = row + 1; next < size && nameOf(row) !== NAMELESS; next++) {
+  const sentNext = (row: number): Set<number> => {
+    const receivers = new Set<number>();
+    for (let next = nameOf(row) === NAMELESS ? size : row + 1; next < size; next++) {
       if (rows.owner[next] !== rows.owner[row]) continue;
-      if (!(table.kind[next] & ANY_SEND) || nameOf(next) !== nameOf(row) || open.has(table.peer[next])) break;
-      receivers.push(processOf[table.peer[next]]);
+      if (!(table.kind[next] & ANY_SEND) || !ends.haveOneName(next, row) || open.has(table.peer[next])) break;
+      receivers.add(processOf[table.peer[next]]);
     }
     return receivers;
   };
-  for (const row of lacking) {
-    const [own, sends] = [rows.owner[row], (table.kind[row] & ANY_SEND) !== 0];
+  for (let row = 0; row < size; row++) {
+    if (!isMessage(row) || !open.has(table.peer[row])) continue;
+    const sends = (table.kind[row] & ANY_SEND) !== 0;
     const toAll = sends && names[table.peer[row]] !== UNNAMED_PEER;
-    const found = othersOf([...(ends.get(nameOf(row))?.values() ?? [])], own, sends, toAll, roster.processes.length);
+    const found = ends.othersOf(row, toAll);
     if ("among" in found) {
       const among = found.among.map((p) => roster.processes[p]).join(" or ") || "no line has its other end";
       problems.error(
@@ -95,8 +89,8 @@ export function resolvePeers(rows: Rows, roster: Roster, problems: Problems): Pe
       );
       continue;
     }
-    const spelledOut = toAll ? sentNext(row) : [];
-    const symbols = found.peers.flatMap((p) => (spelledOut.includes(p) ? [] : roster.symbolOf(roster.processes[p])));
+    const spelledOut = toAll ? sentNext(row) : undefined;
+    const symbols = found.peers.filter((p) => !spelledOut?.has(p)).map((p) => roster.symbolOf(roster.processes[p]));
     const copies = symbols.map((symbol, i) => (i === 0 ? row : rows.copy(row, symbol)));
     if (symbols.length > 0) table.peer[row] = symbols[0];
     if (copies.length !== 1) peers.fanned.set(row, copies);
@@ -104,30 +98,4 @@ export function resolvePeers(rows: Rows, roster: Roster, problems: Problems): Pe
   }
   problems.throwIfAny();
   return peers;
-}
-
-/** The records with one message's name, of one process and one peer. */
-interface End {
-  readonly sends: boolean;
-  readonly own: number;
-  readonly peer: number;
-  readonly count: number;
-}
-
-/** The processes at the other end or, if that is in doubt, those `among` which it is. */
-function othersOf(
-  ends: readonly End[],
-  own: number,
-  sends: boolean,
-  toAll: boolean,
-  processes: number,
-): { peers: number[] } | { among: number[] } {
-  const fitting = ends.filter((end) => end.sends !== sends && (end.peer === own || end.peer === NONE));
-  const named = fitting.filter((end) => end.own !== own || end.peer === own);
-  const others = [...new Set((named.length > 0 || toAll ? named : fitting).map((end) => end.own))];
-  const mine = ends.filter((end) => end.sends === sends && end.own === own);
-  if (toAll) return { peers: [...Array(processes).keys()].filter((p) => p !== own || others.includes(own)) };
-  if (others.length === 0 && processes === 2) return { peers: [1 - own] };
-  const isOnlySend = sends && mine.length === 1 && mine[0].count === 1;
-  return others.length === 1 || (others.length > 1 && isOnlySend) ? { peers: others } : { among: others };
 }

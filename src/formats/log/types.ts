@@ -59,9 +59,9 @@ export const isBroadcastWord = (word: string): boolean => /b(road)?cast/i.test(w
 
 /** Whether a record of this type is meant for Cutline, even if it cannot be read. */
 export function isKnownType(written: string): boolean {
-  return (
-    TYPES.has(keyOf(written)) || keyOf(written) === "channel" || typeAmong(MESSAGE_WORDS, keyOf(written)) !== undefined
-  );
+  if (TYPES.has(written)) return true;
+  const word = keyOf(written);
+  return TYPES.has(word) || word === "channel" || typeAmong(MESSAGE_WORDS, word) !== undefined;
 }
 
 /** Undefined for a type that takes no part. A slip, in a record with the keys of what was meant, is refused. */

@@ -3,7 +3,8 @@ import type { Place, Problems } from "../../trace/problems.js";
 
 /** For work that takes some milliseconds unless a pattern backtracks. */
 const MOST_SECONDS = 4;
-const SLICE = 1000;
+/** Each watched slice of work starts a thread, so a slice goes on for this long. */
+const SLICE_MILLISECONDS = 50;
 
 let runner: { script: Script; context: Context } | undefined;
 
@@ -41,7 +42,8 @@ export function eachWithinTime<T>(
   const iterator = items[Symbol.iterator]();
   let [last, done] = [undefined as T | undefined, false];
   const slice = (): void => {
-    for (let i = 0; i < SLICE && !done; i++) {
+    const end = Date.now() + SLICE_MILLISECONDS;
+    for (let i = 1; i % 1000 !== 0 || Date.now() < end; i++) {
       const next = iterator.next();
       done = next.done === true;
       if (done) return;

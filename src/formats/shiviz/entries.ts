@@ -6,17 +6,30 @@ import type { Intake } from "../intake.js";
 import { lineCounter, type Passage } from "../lines/passages.js";
 import { everywhere, groupsIn, patternAt } from "../patterns/compile.js";
 import { eachWithinTime } from "../patterns/guard.js";
-import { type Clock, clockOn, hostsByPlace, parseClock } from "./clocks.js";
+import { Clock, parseClock } from "./clock.js";
+import { clockOn, hostsByPlace } from "./clocks.js";
 import { byLayout, type Stretch, type Written } from "./layout.js";
 
 export interface Entry {
   readonly host: string;
   readonly clock: Clock;
+  /** Its clock's count for its own host. */
+  readonly own: number;
   readonly text: string;
   readonly time: string | undefined;
   readonly at: InputSpot;
   /** The line of its text in the same file, if that is not the clock's. */
   readonly textLine: number | undefined;
+  /** The messages that the clocks show, once they are inferred. Undefined if there is none. */
+  sends: Sent[] | undefined;
+  receives: Sent[] | undefined;
+}
+
+/** The sender's event `count`. */
+export interface Sent {
+  readonly source: Entry;
+  readonly to: string;
+  readonly count: number;
 }
 
 /** The entries between two delimiters. With no delimiter before them, the `name` is empty. */
@@ -28,8 +41,6 @@ export interface Section {
 
 const USUAL_DELIMITER = /^\s*=== (?<trace>.*) ===\s*$/;
 
-export const ownCount = ({ host, clock }: Entry): number => clock.get(host) ?? 0;
-
 export function sectionsOf(
   passages: readonly Passage[],
   given: RegExp | undefined,
@@ -39,13 +50,17 @@ export function sectionsOf(
   const stretches = passages.flatMap((passage) => stretchesOf(passage, given, intake));
   const plain = stretches.filter(({ pattern }) => pattern === undefined);
   const laidOut = new Map(byLayout(plain, textMatters, intake).map((list, i) => [plain[i], list]));
-  const sections = stretches.map((stretch) => ({
-    name: stretch.name,
-    passage: stretch.passage,
-    entries: (laidOut.get(stretch) ?? byPattern(stretch, stretch.pattern as RegExp, intake)).flatMap((written) =>
-      entryOf(written, stretch.passage, intake),
-    ),
-  }));
+  const latest = new Map<string, Entry>();
+  const sections = stretches.map((stretch) => {
+    const entries: Entry[] = [];
+    for (const written of laidOut.get(stretch) ?? byPattern(stretch, stretch.pattern as RegExp, intake)) {
+      const entry = entryOf(written, latest.get(written.host), stretch.passage, intake);
+      if (entry === undefined) continue;
+      entries.push(entry);
+      latest.set(written.host, entry);
+    }
+    return { name: stretch.name, passage: stretch.passage, entries };
+  });
   return withNamedPlaces(sections, intake).filter(({ entries }) => entries.length > 0);
 }
 
@@ -137,26 +152,29 @@ function byPattern({ passage, from, to }: Stretch, pattern: RegExp, intake: Inta
   return written;
 }
 
-function entryOf({ line, textLine, text, time, ...written }: Written, passage: Passage, { problems }: Intake): Entry[] {
-  const [host, at, clock] = [trim(written.host), passage.spot(line), parseClock(written.clock)];
+/** `last` is the entry before with the same host, whose name has been checked. */
+function entryOf(written: Written, last: Entry | undefined, passage: Passage, { problems }: Intake): Entry | undefined {
+  const { text, time } = written;
+  const host = last?.host ?? trim(written.host);
+  const at = passage.spot(written.line);
+  const clock = parseClock(written.clock, last?.clock);
+  const own = clock?.get(host) ?? 0;
   const problem =
-    nameProblem("host", host) ??
+    (last ? undefined : nameProblem("host", host)) ??
     (clock === undefined
       ? `${quote(written.clock)} is not a vector clock; one reads like {"a":1, "b":2} or [1, 2]`
-      : clock.get(host) || clock.has("#0")
+      : own > 0 || clock.get("#0") !== undefined
         ? undefined
         : `the clock has no count for its own host ${quote(host)}; check the pattern's host group`);
-  if (problem || clock === undefined) {
-    problems.error(placeAt(at), problem ?? "");
-    return [];
-  }
-  const other = textLine === undefined ? undefined : passage.spot(textLine);
-  return [{ host, clock, text, time, at, textLine: other?.file === at.file ? other.line : undefined }];
+  if (problem || clock === undefined) return void problems.error(placeAt(at), problem ?? "");
+  const other = written.textLine === undefined ? undefined : passage.spot(written.textLine);
+  const textLine = other?.file === at.file ? other.line : undefined;
+  return { host, clock, own, text, time, at, textLine, sends: undefined, receives: undefined };
 }
 
 /** Gives clocks that are arrays the hosts' names. */
 function withNamedPlaces(sections: readonly Section[], { problems }: Intake): readonly Section[] {
-  const isArray = (entry: Entry): boolean => !entry.clock.has(entry.host);
+  const isArray = (entry: Entry): boolean => entry.own === 0 && entry.clock.get(entry.host) === undefined;
   const arrays = sections.flatMap(({ entries }) => entries.filter(isArray));
   if (arrays.length === 0) return sections;
   const hosts =
@@ -165,10 +183,12 @@ function withNamedPlaces(sections: readonly Section[], { problems }: Intake): re
       placeAt(arrays[0].at),
       'cannot tell which entry of the clocks is whose; number the hosts as the entries are, or write clocks like {"a":1, "b":2}',
     );
-  const named = (entry: Entry): Entry => ({
-    ...entry,
-    clock: new Map([...entry.clock].map(([place, count]) => [hosts.get(place) ?? place, count])),
-  });
+  let last: Clock | undefined;
+  const named = (entry: Entry): Entry => {
+    const counts = new Map(entry.clock.entries().map(([place, count]) => [hosts.get(place) ?? place, count]));
+    last = Clock.of([...counts.keys()], [...counts.values()], last);
+    return { ...entry, clock: last, own: last.get(entry.host) ?? 0 };
+  };
   return sections.map((section) => ({
     ...section,
     entries: section.entries.map((entry) => (isArray(entry) ? named(entry) : entry)),

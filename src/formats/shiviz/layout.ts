@@ -2,7 +2,8 @@ import { placeAt } from "../../trace/provenance.js";
 import { isSkipped, trim } from "../fields.js";
 import type { Intake } from "../intake.js";
 import type { Passage } from "../lines/passages.js";
-import { arrayClockOn, type ClockLine, clockOn, parseClock } from "./clocks.js";
+import { type Clock, parseClock } from "./clock.js";
+import { arrayClockOn, type ClockLine, clockOn } from "./clocks.js";
 
 /** The lines `from..to` of a passage, which no delimiter of runs parts. */
 export interface Stretch {
@@ -30,7 +31,7 @@ export const RECEIVE_WORDS = /rec(ei)?v|unpack|deliver|\bgot\b/i;
 const startsLine = ({ before }: ClockLine): boolean => trim(before) === "" || TIME.test(before);
 
 /** Lines of `host {clock}`, with each event's text on the same line, after it or before it. */
-export function byLayout(stretches: readonly Stretch[], textMatters: boolean, intake: Intake): Written[][] {
+export function byLayout(stretches: readonly Stretch[], textMatters: boolean, intake: Intake): Iterable<Written>[] {
   const find = (clockIn: typeof clockOn): Found[][] =>
     stretches.map(({ passage, from, to }) => {
       const found: Found[] = [];
@@ -39,7 +40,8 @@ export function byLayout(stretches: readonly Stretch[], textMatters: boolean, in
         let clock = clockIn(text);
         if (clock === undefined && /^\S+ \{"[^"]+":\s*\d[^}]*$/.test(text) && !passage.texts[line + 1])
           intake.problems.error(placeAt(passage.spot(line)), "this clock is not whole: is the file cut off?");
-        for (; clock; clock = clockIn(clock.after)) found.push({ ...clock, line });
+        for (; clock; clock = clockIn(clock.after))
+          found.push({ host: clock.host, clock: clock.clock, before: clock.before, after: clock.after, line });
       }
       return found;
     });
@@ -48,37 +50,39 @@ export function byLayout(stretches: readonly Stretch[], textMatters: boolean, in
   const clocks = withoutQuoted(all);
   const before = sidesOf(stretches, clocks, textMatters, intake);
 
-  return stretches.map(({ passage, from, to }, s) =>
-    clocks[s].map((found, k): Written => {
-      const [previous, next] = [clocks[s][k - 1], clocks[s][k + 1]] as (Found | undefined)[];
-      const [start, end] = before[s]
-        ? [(previous?.line ?? from - 1) + 1, found.line]
-        : [found.line + 1, next?.line ?? to];
-      const lines = passage.texts.slice(start, end);
-      const first = lines.findIndex((text) => trim(text) !== "");
-      // Text that a clock is stuck to belongs to the event before, unless text comes first.
-      const stuck = before[s] ? found : first < 0 && next?.line !== found.line ? next : undefined;
-      const beside = stuck && !startsLine(stuck) ? stuck.before.replace(GLUED_TIME, "") : "";
-      const after = next?.line === found.line ? next.before : found.after;
-      const last = before[s] ? lines.findLastIndex((text) => trim(text) !== "") : first;
-      return {
-        host: found.host,
-        clock: found.clock,
-        text: [after, ...lines, beside].join("\n").trim(),
-        time: (TIME.exec(found.before) ?? GLUED_TIME.exec(found.before))?.[1],
-        line: found.line,
-        textLine: after !== "" ? undefined : last >= 0 ? start + last : beside !== "" ? stuck?.line : undefined,
-      };
-    }),
-  );
+  return stretches.map((stretch, s) => eventsIn(stretch, clocks[s], before[s]));
+}
+
+function* eventsIn({ passage, from, to }: Stretch, clocks: readonly Found[], before: boolean): Generator<Written> {
+  const hasText = (text: string): boolean => trim(text) !== "";
+  for (let k = 0; k < clocks.length; k++) {
+    const found = clocks[k];
+    const next = clocks.at(k + 1);
+    const start = before ? (k > 0 ? clocks[k - 1].line + 1 : from) : found.line + 1;
+    const lines = passage.texts.slice(start, before ? found.line : (next?.line ?? to));
+    const first = lines.findIndex(hasText);
+    // Text that a clock is stuck to belongs to the event before, unless text comes first.
+    const stuck = before ? found : first < 0 && next?.line !== found.line ? next : undefined;
+    const beside = stuck && !startsLine(stuck) ? stuck.before.replace(GLUED_TIME, "") : "";
+    const after = next?.line === found.line ? next.before : found.after;
+    const last = before ? lines.findLastIndex(hasText) : first;
+    yield {
+      host: found.host,
+      clock: found.clock,
+      text: (lines.length === 1 && after + beside === "" ? lines[0] : [after, ...lines, beside].join("\n")).trim(),
+      time: found.before === "" ? undefined : (TIME.exec(found.before) ?? GLUED_TIME.exec(found.before))?.[1],
+      line: found.line,
+      textLine: after !== "" ? undefined : last >= 0 ? start + last : beside !== "" ? stuck?.line : undefined,
+    };
+  }
 }
 
 /** A clock in the middle of a line is an event only if no other line has that event, and its host has one at all. */
 function withoutQuoted(all: readonly Found[][]): Found[][] {
   if (all.every((list) => list.every(startsLine))) return [...all];
-  const counted = new Set(
-    all.flat().flatMap(({ clock }) => (clock.split(":").length > 2 ? [...(parseClock(clock)?.keys() ?? [])] : [])),
-  );
+  const counted = new Set<string>();
+  for (const { clock } of all.flat())
+    if (clock.split(":").length > 2) for (const name of parseClock(clock)?.names ?? []) counted.add(name);
   const eventOf = ({ host, clock }: Found): string => `${host} ${parseClock(clock)?.get(host)}`;
   const hosts = new Set(all.flat().flatMap((found) => (startsLine(found) ? found.host : [])));
   return all.map((list) => {
@@ -106,12 +110,11 @@ function sidesOf(
     // GoVector's own first event.
     if (/Initialization Complete/.test(texts[list[0].line + 1] ?? "")) return false;
     if (!hasText(list[list.length - 1].line + 1, to)) return true;
-    const seen = new Map<string, number>();
+    const [seen, latest] = [new Map<string, number>(), new Map<string, Clock | undefined>()];
     for (const { host, clock, line } of list) {
-      const others = [...(parseClock(clock) ?? [])].reduce(
-        (sum, [name, count]) => (name === host ? sum : sum + count),
-        0,
-      );
+      const parsed = parseClock(clock, latest.get(host));
+      latest.set(host, parsed);
+      const others = (parsed?.entries() ?? []).reduce((sum, [name, count]) => (name === host ? sum : sum + count), 0);
       if (others > (seen.get(host) ?? 0)) {
         votes.receives++;
         votes.before += Number(RECEIVE_WORDS.test(texts[line - 1] ?? ""));

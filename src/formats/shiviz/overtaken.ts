@@ -1,5 +1,5 @@
 import type { Doubt, Spot } from "../../trace/provenance.js";
-import { type Entry, ownCount } from "./entries.js";
+import type { Entry } from "./entries.js";
 import { RECEIVE_WORDS } from "./layout.js";
 import type { Host } from "./messages.js";
 
@@ -15,16 +15,15 @@ export function overtakenDoubt(
   isMarker: (entry: Entry) => boolean,
   checkpoints: ReadonlySet<Entry>,
 ): Doubt {
-  const ends = hosts.map(([, { entries, sends, receives }]) => {
-    const has = (messages: Host["sends"], entry: Entry): boolean => (messages.get(entry)?.length ?? 0) > 0;
-    const may = (entry: Entry, words: RegExp, other: Host["sends"]): boolean =>
-      !isMarker(entry) && (words.test(entry.text) || !(checkpoints.has(entry) || has(other, entry)));
+  const ends = hosts.map(([, { entries }]) => {
+    const may = (entry: Entry, words: RegExp, other: Entry["sends"]): boolean =>
+      !isMarker(entry) && (words.test(entry.text) || !(checkpoints.has(entry) || other));
     // Per checkpoint, from the initial state on: the last possible receive before it, and the first possible send after.
     const [lastReceive, firstSend]: (Entry | undefined)[][] = [[undefined], []];
     let latest: Entry | undefined;
     for (const entry of entries) {
-      if (may(entry, SEND_WORDS, receives)) while (firstSend.length < lastReceive.length) firstSend.push(entry);
-      if (!has(receives, entry) && may(entry, RECEIVE_WORDS, sends)) latest = entry;
+      if (may(entry, SEND_WORDS, entry.receives)) while (firstSend.length < lastReceive.length) firstSend.push(entry);
+      if (!entry.receives && may(entry, RECEIVE_WORDS, entry.sends)) latest = entry;
       if (checkpoints.has(entry)) lastReceive.push(latest);
     }
     return { lastReceive, firstSend, latest };
@@ -37,7 +36,7 @@ export function overtakenDoubt(
       const send = ends[sender].firstSend[sent];
       const { lastReceive, latest } = ends[receiver];
       const receive = received < lastReceive.length ? lastReceive[received] : latest;
-      const isSeen = send && receive && (receive.clock.get(hosts[sender][0]) ?? 0) > ownCount(send);
+      const isSeen = send && receive && (receive.clock.get(hosts[sender][0]) ?? 0) > send.own;
       return isSeen ? [send, receive].map(({ at, textLine }) => ({ ...at, line: textLine ?? at.line })) : [];
     },
   };

@@ -15,8 +15,8 @@ import type { Mapping } from "../patterns/mapping.js";
 import type { FormatReader, Reading } from "../reader.js";
 import { chooseRun } from "../runs.js";
 import { arrayClockOn, clockOn } from "./clocks.js";
-import { type Entry, ownCount, sectionsOf } from "./entries.js";
-import { hostsOf, type Sent } from "./messages.js";
+import { type Entry, type Sent, sectionsOf } from "./entries.js";
+import { hostsOf } from "./messages.js";
 import { overtakenDoubt } from "./overtaken.js";
 import { runsOf } from "./runs.js";
 
@@ -79,12 +79,19 @@ function fromRecords(passage: Passage, intake: Intake): Reading {
 /** Tried on the text as it is, and then on each of its lines without a priority such as INFO. */
 function firstMatch(patterns: readonly RegExp[], text: string): RegExpExecArray | undefined {
   if (patterns.length === 0) return undefined;
-  for (const form of new Set([text, ...text.split("\n").map((line) => line.replace(LEAD, ""))]))
+  const matchIn = (form: string): RegExpExecArray | undefined => {
     for (const pattern of patterns) {
       const found = pattern.exec(form);
       if (found) return found;
     }
-  return undefined;
+    return undefined;
+  };
+  let found = matchIn(text);
+  for (const line of text.includes("\n") ? text.split("\n") : [text]) {
+    const form = line.replace(LEAD, "");
+    if (form !== text) found ??= matchIn(form);
+  }
+  return found;
 }
 
 function build(entries: readonly Entry[], { patterns }: Mapping, control: readonly RegExp[], intake: Intake): Reading {
@@ -104,9 +111,8 @@ function build(entries: readonly Entry[], { patterns }: Mapping, control: readon
   doubtMixedTexts(entries, labels, intake);
 
   const controlled = new Set<Sent>();
-  for (const { receives } of hosts.values())
-    for (const [entry, list] of receives)
-      for (const sent of list) if (markers.has(entry) || markers.has(sent.source)) controlled.add(sent);
+  for (const entry of markers)
+    for (const sent of [entry.sends ?? [], entry.receives ?? []].flat()) controlled.add(sent);
   const [builder, times] = [new LogBuilder(intake), new Times()];
   let badTimes = false;
   for (const [name, host] of hosts) {
@@ -120,17 +126,17 @@ function build(entries: readonly Entry[], { patterns }: Mapping, control: readon
         builder.addNamed(kind, name, peer, typeof time === "string" ? Number.NaN : time, at, text);
         builder.rows.describeLast(stamp, entry.textLine);
       };
-      const sends = host.sends.get(entry) ?? [];
-      const ends = [
-        ...sends.filter(({ count }) => count < ownCount(entry)).map((sent) => [true, sent] as const),
-        ...(host.receives.get(entry) ?? []).map((sent) => [false, sent] as const),
-        ...sends.filter(({ count }) => count === ownCount(entry)).map((sent) => [true, sent] as const),
-      ];
-      for (const [i, [isSend, sent]] of ends.entries()) {
+      let ends = 0;
+      const addEnd = (sent: Sent, isSend: boolean): void => {
+        const from = sent.source.host;
         const kind = controlled.has(sent) ? (isSend ? CONTROL_SEND : CONTROL_RECEIVE) : isSend ? SEND : RECEIVE;
-        add(kind + (i > 0 ? SAME_ENTRY : 0), isSend ? sent.to : sent.from, `${sent.from}@${sent.count}`);
-      }
-      if (ends.length === 0) add(INTERNAL, name);
+        add(kind + (ends++ > 0 ? SAME_ENTRY : 0), isSend ? sent.to : from, `${from}@${sent.count}`);
+      };
+      const { sends = [], receives = [] } = entry;
+      for (const sent of sends) if (sent.count < entry.own) addEnd(sent, true);
+      for (const sent of receives) addEnd(sent, false);
+      for (const sent of sends) if (sent.count === entry.own) addEnd(sent, true);
+      if (ends === 0) add(INTERNAL, name);
       const groups = labels.get(entry);
       const label = groups && trim(groups.label ?? "");
       const problem = label && nameProblem("label", label);

@@ -1,6 +1,6 @@
 import type { Intake } from "../intake.js";
 import { readStamp } from "../log/stamps.js";
-import { type Entry, ownCount, type Section } from "./entries.js";
+import type { Entry, Section } from "./entries.js";
 
 /** GoVector in append mode. Each host writes its own, with the time at which it started. */
 const EXECUTION = /^Execution #(.*)/;
@@ -16,12 +16,16 @@ interface Life {
 export function runsOf(sections: readonly Section[], intake: Intake): Map<string, Entry[]> {
   if (sections.some(({ name }) => EXECUTION.test(name))) return executionsOf(sections, intake);
   const runs = new Map<string, Entry[]>();
-  const seen = new Map<unknown, string[]>();
+  const seen = new Map<unknown, { count: number; names: Set<string> }>();
   for (const { name: written, passage, entries } of sections) {
-    const earlier = seen.get(passage) ?? [];
-    const name = earlier.includes(written) ? `${written} (${earlier.length + 1})` : written;
-    seen.set(passage, [...earlier, written]);
-    runs.set(name, (runs.get(name) ?? []).concat(entries));
+    const earlier = seen.get(passage) ?? { count: 0, names: new Set<string>() };
+    seen.set(passage, earlier);
+    earlier.count++;
+    const name = earlier.names.has(written) ? `${written} (${earlier.count})` : written;
+    earlier.names.add(written);
+    const run = runs.get(name) ?? [];
+    runs.set(name, run);
+    for (const entry of entries) run.push(entry);
   }
   return runs;
 }
@@ -36,7 +40,7 @@ function executionsOf(sections: readonly Section[], intake: Intake): Map<string,
       const lives = hosts.get(entry.host) ?? [];
       hosts.set(entry.host, lives);
       const last = lives.at(-1)?.entries.at(-1);
-      if (last === undefined || (!met.has(entry.host) && ownCount(entry) <= ownCount(last)))
+      if (last === undefined || (!met.has(entry.host) && entry.own <= last.own))
         lives.push({ name, seconds, entries: [] });
       met.add(entry.host);
       lives[lives.length - 1].entries.push(entry);

@@ -18,12 +18,13 @@ export interface Written {
   readonly startsRun?: boolean;
 }
 
-/** A vector amid its file's lines. It is on line `index` of those that are not skipped, under the line `above`. */
+/** A vector amid its file's lines. It is on line `index` of those that are not skipped. */
 interface Candidate extends Written {
+  number: string | undefined;
   readonly announced: boolean;
   readonly index: number;
-  readonly heading: ReturnType<typeof announcementIn>;
-  readonly above: string;
+  /** The line above it, if that announces a snapshot. */
+  readonly heading: { readonly number: string | undefined; readonly text: string } | undefined;
 }
 
 /** What a file holds if it is a node's. Whether it is one is decided later, so nothing is reported yet. */
@@ -102,47 +103,45 @@ export function vectorOn(
 /** The snapshots in one node's file. Amid other output, only vectors that are announced as snapshots count. */
 export function snapshotsIn(passage: Passage): NodeFile {
   const [faults, warnings]: [InputSpot, string][][] = [[], []];
-  const lines: { content: string; at: InputSpot; found: ReturnType<typeof vectorOn> }[] = [];
+  // Most lines are vectors, so only the others have an entry.
+  const lines: ({ content: string; at: InputSpot } | undefined)[] = [];
   const all: Candidate[] = [];
   let startsRun = false;
-  for (const [i, content] of passage.texts.entries()) {
+  for (let i = 0; i < passage.texts.length; i++) {
+    const content = passage.texts[i];
     if (isSkipped(trim(content)) && !/^#+ *(snap|checkpoint|run)/i.test(content)) continue;
-    const [at, found, last] = [passage.spot(i), vectorOn(content), lines.at(-1)];
-    const index = lines.push({ content, at, found }) - 1;
+    const [at, found, above] = [passage.spot(i), vectorOn(content), lines.at(-1)?.content ?? ""];
+    const index = lines.push(found ? undefined : { content, at }) - 1;
     if (found === undefined) {
       startsRun ||= RUN_HEADING.test(content);
       continue;
     }
-    const above = last === undefined || last.found ? "" : last.content;
-    const heading = above === "" ? undefined : announcementIn(above);
+    const announcement = above === "" ? undefined : announcementIn(above);
+    const heading = announcement && { number: announcement.number, text: above };
     const counts = found.counts || (heading !== undefined && COUNTS.test(above) && !/clock/i.test(above));
     const { vector, number, announced } = found;
-    all.push({ vector, number, at, counts, startsRun, announced, index, heading, above });
+    all.push({ vector, number, at, counts, startsRun, announced, index, heading });
     startsRun = false;
   }
   // A node may write its counts of messages beside its clock.
   const vectors = all.some(({ counts }) => !counts)
     ? all.filter(({ counts, announced }) => !(counts && announced))
     : all;
-  const done = (taken: readonly Candidate[], isHeaded = true): NodeFile => ({
-    name: passage.name,
-    snapshots: taken.map(({ vector, number, at, counts, startsRun, heading }) => ({
-      vector,
-      number: number ?? (isHeaded ? heading?.number : undefined),
-      at,
-      counts,
-      startsRun,
-    })),
-    faults,
-    warnings,
-  });
-  const isStray = ({ found, content }: (typeof lines)[number]): boolean =>
-    !found && !/^#/.test(content) && !RUN_HEADING.test(content);
-  const stray = lines.slice(all[0]?.index ?? lines.length).find(isStray);
+  const done = (snapshots: readonly Candidate[], isHeaded = true): NodeFile => {
+    for (const each of isHeaded ? snapshots : []) each.number ??= each.heading?.number;
+    return { name: passage.name, snapshots, faults, warnings };
+  };
+  const isStray = (line: (typeof lines)[number]): boolean =>
+    line !== undefined && !/^#/.test(line.content) && !RUN_HEADING.test(line.content);
+  const stray = lines.find((line, i) => i > all[0]?.index && isStray(line));
   if (stray === undefined) {
-    if (vectors.length > 0 && isStray(lines[0]) && !announcementIn(lines[0].content))
-      warnings.push([lines[0].at, `skipped the title line ${quote(lines[0].content)}`]);
-    return done(vectors, vectors.every(({ heading }) => heading?.number !== undefined));
+    const [title] = lines;
+    if (vectors.length > 0 && title && isStray(title) && !announcementIn(title.content))
+      warnings.push([title.at, `skipped the title line ${quote(title.content)}`]);
+    return done(
+      vectors,
+      vectors.every(({ heading }) => heading?.number !== undefined),
+    );
   }
   const headed = vectors.filter(({ heading }) => heading).length;
   const announced = vectors.filter(
@@ -157,8 +156,10 @@ export function snapshotsIn(passage: Passage): NodeFile {
     return done([]);
   }
   const shapeOf = (text: string): string => trim(text).replace(/\d+/g, "#");
-  const headings = new Set(announced.flatMap(({ heading, above }) => (heading ? shapeOf(above) : [])));
-  const bare = lines.find(({ content }, i) => headings.has(shapeOf(content)) && !lines[i + 1]?.found);
+  const headings = new Set(announced.flatMap(({ heading }) => (heading ? shapeOf(heading.text) : [])));
+  const bare = lines.find(
+    (line, i) => line && headings.has(shapeOf(line.content)) && (i + 1 === lines.length || lines[i + 1]),
+  );
   if (bare)
     faults.push([
       bare.at,
@@ -166,9 +167,7 @@ export function snapshotsIn(passage: Passage): NodeFile {
     ]);
   const taken = new Set(announced);
   const left = vectors.find((vector) => !taken.has(vector));
-  const other = lines.find(
-    ({ found, content }) => !found && numbersOn(content)?.vector.length === announced[0].vector.length,
-  );
+  const other = lines.find((line) => line && numbersOn(line.content)?.vector.length === announced[0].vector.length);
   if (other && !left)
     warnings.push([other.at, "left out this vector, and any more that are not announced as snapshots"]);
   if (left)

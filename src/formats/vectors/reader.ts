@@ -46,7 +46,10 @@ export function vectorsReader(intake: Intake, { patterns }: Mapping, run: string
 /** A clock counts its own node's events too. Counts of messages, with 0 for the node itself, follow another rule. */
 function doubtCounts(files: readonly (NodeFile | undefined)[], intake: Intake): void {
   const first = (test: (written: Written, node: number) => unknown): Written | undefined =>
-    files.reduce<Written | undefined>((found, node, p) => found ?? node?.snapshots.find((each) => test(each, p)), undefined);
+    files.reduce<Written | undefined>(
+      (found, node, p) => found ?? node?.snapshots.find((each) => test(each, p)),
+      undefined,
+    );
   const unticked = first(({ vector }, p) => vector[p]) ? undefined : first(({ vector }) => vector.some(Boolean));
   const counts = first((each) => each.counts) ?? unticked;
   if (counts)
