@@ -14,7 +14,7 @@ process.on("exit", () => rmSync(FOLDER, { recursive: true, force: true }));
 const { NODE_EXTRA_CA_CERTS: _certificates, NODE_OPTIONS: _options, ...env } = process.env;
 
 /** Wall time of a whole Node process and, if asked, its peak memory. */
-export function node(args, { memory = false, discard = false } = {}) {
+export function node(args, { memory = false, discard = false, status = 0 } = {}) {
   const peak = join(FOLDER, "peak");
   const start = performance.now();
   const run = spawnSync(process.execPath, [...(memory ? ["-r", here("peak.cjs")] : []), ...args], {
@@ -25,7 +25,7 @@ export function node(args, { memory = false, discard = false } = {}) {
     maxBuffer: 1 << 30,
   });
   const seconds = (performance.now() - start) / 1000;
-  if (run.status !== 0) throw new Error(`node ${args.join(" ")} gave ${run.status}: ${run.stderr}`);
+  if (run.status !== status) throw new Error(`node ${args.join(" ")} gave ${run.status}: ${run.stderr}`);
   return { seconds, megabytes: memory ? Number(readFileSync(peak, "utf8")) / 1000 : undefined, stdout: run.stdout };
 }
 

@@ -6,6 +6,7 @@ import { grading } from "./grading.js";
 import { init, live, logs, places } from "./logs.js";
 import { otf2 } from "./otf2.js";
 import { page } from "./page.js";
+import { readers } from "./readers.js";
 import { record } from "./record.js";
 import { experiment, large, pairs, start } from "./speed.js";
 import { hunts, testbed } from "./testbed.js";
@@ -18,6 +19,7 @@ const PARTS = {
   coverage,
   page,
   logs,
+  readers,
   places,
   init,
   live,

@@ -1,3 +1,4 @@
+import TinyQueue from "tinyqueue";
 import { ANY_SEND, INTERNAL } from "../../trace/model.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
@@ -142,19 +143,21 @@ function merged(context: Context, process: string, logs: readonly (readonly numb
         restores ? undefined : tied,
       );
   };
-  for (;;) {
-    let best = -1;
-    for (let i = 0; i < logs.length; i++) {
-      if (next[i] === logs[i].length) continue;
-      const later = best < 0 ? -1 : times[i][next[i]] - times[best][next[best]];
-      if (later < 0 || (later === 0 && rank(logs[i][next[i]]) < rank(logs[best][next[best]]))) best = i;
+  const waiting = new TinyQueue([...logs.keys()], (a, b) => {
+    const later = times[a][next[a]] - times[b][next[b]];
+    return (later === 0 ? rank(logs[a][next[a]]) - rank(logs[b][next[b]]) : later) || a - b;
+  });
+  for (let best = waiting.pop(); best !== undefined; best = waiting.pop()) {
+    if (times[best][next[best]] !== instant.time) {
+      closeInstant();
+      instant = { time: times[best][next[best]], rows: [] };
     }
-    if (best < 0 || times[best][next[best]] !== instant.time) closeInstant();
-    if (best < 0) return order;
-    if (times[best][next[best]] !== instant.time) instant = { time: times[best][next[best]], rows: [] };
     const row = logs[best][next[best]++];
+    if (next[best] < logs[best].length) waiting.push(best);
     order.push(row);
     if (kind[row] === CHECKPOINT) checkpoints++;
     if (counts(row)) instant.rows.push([row, best, checkpoints]);
   }
+  closeInstant();
+  return order;
 }

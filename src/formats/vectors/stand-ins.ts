@@ -142,7 +142,7 @@ function namesOnDemand(size: number, at: (event: number) => string): NamePool {
     for (let e = 0; e < size; e++) offset[e + 1] = offset[e] + at(e).length;
     const bytes = Buffer.alloc(offset[size]);
     for (let e = 0; e < size; e++) bytes.write(at(e), offset[e], "ascii");
-    return { bytes, offset };
+    return { bytes: new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), offset };
   };
   return {
     at,

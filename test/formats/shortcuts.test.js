@@ -1,0 +1,165 @@
+// Each reader's shortcuts against its general way, or against the definition.
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { cellsOf, parsedCells, tidyCells } from "../../src/formats/log/cells.js";
+import { parseClock } from "../../src/formats/shiviz/clock.js";
+import { clockOn } from "../../src/formats/shiviz/clocks.js";
+import { audit, parseTrace } from "../../src/index.js";
+import { RECEIVE, SEND } from "../../src/trace/model.js";
+import { nameAt } from "../../src/trace/names.js";
+import { seeded } from "../support/depth.js";
+
+const textOf = (pieces, maxLength) => fc.array(fc.constantFrom(...pieces), { maxLength }).map((list) => list.join(""));
+
+/** The text, at times with one character changed, added or lost. */
+const disturbed = (texts, characters) =>
+  fc.tuple(texts, fc.nat(200), fc.constantFrom("", ...characters), fc.nat(3)).map(([text, place, character, how]) => {
+    const at = place % (text.length + 1);
+    return how > 1 ? text : text.slice(0, at) + character + text.slice(at + how);
+  });
+
+test("a tidy row has the cells that the CSV parser finds", () => {
+  const odd = [...'",;|\t \n\r\0\u00a0\ufeff\\é'];
+  const content = textOf(["a", "b c", "1,5", "é", " ", '"', "\t", "\n", "\u00a0", ";"], 3);
+  const cell = fc.oneof(
+    fc.constantFrom("", "a", " b c", "é"),
+    fc.tuple(fc.constantFrom("", "", " "), content).map(([lead, text]) => `${lead}"${text.replaceAll('"', '""')}"`),
+  );
+  const rows = fc.constantFrom(...",;\t|").chain((delimiter) => {
+    const whole = fc.array(cell, { minLength: 1, maxLength: 4 }).map((cells) => cells.join(delimiter));
+    return fc.tuple(disturbed(whole, odd), fc.constant(delimiter));
+  });
+  let tidy = 0;
+  fc.assert(
+    fc.property(rows, ([row, delimiter]) => {
+      const isQuoted = row.includes('"');
+      if (isQuoted && tidyCells(row, delimiter)) tidy++;
+      expect(cellsOf(row, delimiter)).toEqual(isQuoted ? parsedCells(row, delimiter) : row.split(delimiter));
+    }),
+    seeded(5000),
+  );
+  expect(tidy).toBeGreaterThan(1000);
+});
+
+describe("ShiViz", () => {
+  const name = fc.constantFrom("a", "b", "n.1", "7", "2", "é", 'q"', "s\\", "", "__proto__", "#0");
+  const count = fc.oneof(fc.nat(20), fc.constantFrom(999_999_999, 2 ** 32 - 1, 2 ** 32, 2 ** 53));
+  const written = (names) =>
+    fc
+      .tuple(fc.constantFrom(",", ", "), fc.constantFrom(":", ": "), ...names.map(() => count))
+      .map(([comma, colon, ...counts]) => names.map((each, i) => JSON.stringify(each) + colon + counts[i]).join(comma))
+      .map((text) => `{${text}}`);
+  const odd = [...'{}",: 0.-e\\a]'];
+
+  test("a clock is the same with and without the clock before it", () => {
+    const pairs = fc
+      .array(name, { maxLength: 3 })
+      .chain((names) => fc.tuple(written(names), disturbed(written(names), odd)));
+    let short = 0;
+    fc.assert(
+      fc.property(pairs, ([first, second]) => {
+        const before = parseClock(first);
+        const kept = before?.entries();
+        if (before?.next(second)) short++;
+        expect(parseClock(second, before)?.entries()).toEqual(parseClock(second)?.entries());
+        expect(before?.entries()).toEqual(kept);
+      }),
+      seeded(4000),
+    );
+    expect(short).toBeGreaterThan(100);
+  });
+
+  test("a clock keeps counts past 32 bits, and any number of hosts", () => {
+    const counts = Array.from({ length: 40 }, (_, i) => [`h${i}`, 2 ** i]);
+    for (const size of [3, 32, 40]) {
+      const clock = parseClock(JSON.stringify(Object.fromEntries(counts.slice(0, size))));
+      expect(counts.map(([host]) => clock.get(host))).toEqual(counts.map(([, n], i) => (i < size ? n : undefined)));
+    }
+  });
+
+  // A space at the end of the line rules the shortcut out, and is no part of what is found.
+  test("a bare line has the host and clock that the search finds", () => {
+    const lines = fc
+      .tuple(fc.constantFrom("", "1700000000000 ", "17 "), name, fc.array(name, { maxLength: 2 }))
+      .chain(([lead, host, others]) => written([...others, host]).map((clock) => `${lead}${host} ${clock}`));
+    fc.assert(
+      fc.property(disturbed(lines, odd), (line) => void expect(clockOn(line)).toEqual(clockOn(`${line} `))),
+      seeded(3000),
+    );
+  });
+});
+
+describe("vector snapshots", () => {
+  /** Per node and snapshot, a vector. No entry goes back. */
+  const runs = fc.tuple(fc.integer({ min: 2, max: 3 }), fc.integer({ min: 2, max: 5 })).chain(([nodes, snapshots]) => {
+    const exactly = (item, length) => fc.array(item, { minLength: length, maxLength: length });
+    const summed = (steps, p) =>
+      steps.map((_, k) => steps[0].map((_, q) => steps.slice(0, k + 1).reduce((n, step) => n + step[q], +(p === q))));
+    return exactly(exactly(exactly(fc.nat(3), nodes), snapshots), nodes).map((all) => all.map(summed));
+  });
+  const read = (vectors, write = (vector) => vector.join(" ")) =>
+    parseTrace(vectors.map((list, p) => ({ name: `node-${p}.out`, content: `${list.map(write).join("\n")}\n` })));
+  const cutsUpTo = (tops) =>
+    tops.reduce((cuts, top) => cuts.flatMap((cut) => [...Array(top + 1).keys()].map((k) => [...cut, k])), [[]]);
+
+  test("the nearest global checkpoint is the latest consistent one, in whatever order they are numbered", async () => {
+    await fc.assert(
+      fc.asyncProperty(runs, fc.constantFrom(1, 7, 13), async (vectors, stride) => {
+        const numberOf = (k) => (stride * (k + 1)) % 11;
+        const entry = (p, k, q) => vectors[p][k - 1]?.[q] ?? 0;
+        const isConsistent = (cut) => cut.every((k, p) => cut.every((l, q) => entry(p, k, q) <= entry(q, l, q)));
+        const { claims } = await audit(read(vectors, (vector, k) => `snapshot ${numberOf(k)}: ${vector}`));
+        for (const k of vectors[0].keys()) {
+          const cut = vectors.map(() => k + 1);
+          const latest = cutsUpTo(cut).findLast(isConsistent);
+          const { holds, nearest, witness } = claims.find(({ name }) => name === `${numberOf(k)}`);
+          expect(holds).toBe(isConsistent(cut));
+          expect(nearest).toEqual(holds ? null : latest.map((index, p) => `node${p}:${index}`));
+          if (holds) continue;
+          expect(witness.messages).toHaveLength(witness.seen.length);
+          for (const [i, { process, of, seen, recorded }] of witness.seen.entries()) {
+            const { from, to, message } = witness.messages[i];
+            const count = Number(message.split("@")[1]);
+            expect([from, to, count > recorded && count <= seen]).toEqual([of, process, true]);
+          }
+        }
+      }),
+      seeded(150),
+    );
+  });
+
+  test("an interval has its sends and then its receives, each by rising count, and the pool has their names", () => {
+    fc.assert(
+      fc.property(runs, (vectors) => {
+        const { run, recordedBy } = read(vectors);
+        const { bytes, offset } = run.messageNames;
+        const names = [...run.kind.keys()].map((e) => nameAt(run.messageNames, e));
+        expect(names.map((_, e) => nameAt({ bytes, offset }, e))).toEqual(names);
+        const rank = (e) => 1e6 * recordedBy[e] + 1e3 * (run.kind[e] === RECEIVE) + Number(names[e].split("@")[1]);
+        for (const [e, other] of run.partner.entries()) {
+          expect([run.partner[other], names[other], run.kind[e] + run.kind[other]]).toEqual([
+            e,
+            names[e],
+            SEND + RECEIVE,
+          ]);
+          if (e > 0) expect(rank(e)).toBeGreaterThanOrEqual(rank(e - 1));
+        }
+      }),
+      seeded(150),
+    );
+  });
+});
+
+test("a name that is used again and again finds its senders as names of their own do", () => {
+  const mapping = String.raw`send: (?<process>\w+) sends (?<message>\w+) to (?<peer>\w+)
+    receive: (?<process>\w+) got (?<message>\w+)`;
+  const ring = (nameOf) =>
+    Array.from({ length: 30 }, (_, i) => [`p${i % 3}`, nameOf(i), `p${(i + 1) % 3}`])
+      .map(([from, name, to]) => `${from} sends ${name} to ${to}\n${to} got ${name}\n`)
+      .join("");
+  const [one, own] = [() => "token", (i) => `m${i}`].map((nameOf) => parseTrace(ring(nameOf), { mapping }).run);
+  expect([one.peer, one.partner]).toEqual([own.peer, own.partner]);
+  expect(() => parseTrace(`${ring(() => "token")}p2 sends token to p1\n`, { mapping })).toThrow(
+    'the sender of "token" cannot be decided (p0 or p2)',
+  );
+});
