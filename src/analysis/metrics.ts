@@ -1,5 +1,5 @@
 import { elapsed } from "../trace/decimal.js";
-import { CONTROL_SEND, type Trace } from "../trace/model.js";
+import { type Checkpoints, CONTROL_SEND, type Trace } from "../trace/model.js";
 import { checkpointId } from "../trace/names.js";
 import type { Window } from "../trace/window.js";
 import type { ZGraph } from "./graph/z-graph.js";
@@ -36,64 +36,90 @@ export interface Domino {
 interface Tenure {
   readonly process: number;
   readonly checkpoint: number;
-  readonly start: number;
   readonly stop: number;
   /** When the next one takes over, which may be after the window. */
   readonly until: number;
 }
 
-/** By process and then by time, in linear time. */
-function forEachTenure(
-  { checkpoints: { first } }: Trace,
-  z: ZGraph,
-  { from, to }: Window,
-  visit: (tenure: Tenure) => void,
-): void {
-  for (let process = 0; process < first.length - 1; process++) {
-    let start = from;
-    for (let checkpoint = first[process]; start <= to; checkpoint++) {
+/** Sums and worst cases, over the processes that have been added. Linear in their checkpoints. */
+class Totals {
+  taken = 0;
+  skipped = 0;
+  lost = 0;
+  worstSkipped = 0;
+  worst: Tenure;
+  domino: Domino;
+  private worstLost = -1;
+
+  constructor(
+    private readonly checkpoints: Checkpoints,
+    private readonly z: ZGraph,
+    private readonly window: Window,
+  ) {
+    this.worst = { process: 0, checkpoint: 0, stop: window.to, until: window.to };
+    this.domino = { depth: 0, process: 0, at: window.from };
+  }
+
+  addTenures(process: number): void {
+    const { z } = this;
+    const { first, time } = this.checkpoints;
+    const { from, to } = this.window;
+    // `states` counts the useless states after `counted` up to `latest`; both only move forward.
+    let counted = first[process];
+    let latest = counted;
+    let states = 0;
+    for (let checkpoint = counted, start = from; start <= to; checkpoint++) {
       const until = z.readyAt(checkpoint + 1);
       if (until <= start) continue;
-      visit({ process, checkpoint, start, stop: Math.min(until, to), until });
+      const stop = Math.min(until, to);
+      this.lost += this.share(start, stop) * ((start - time[checkpoint] + (stop - time[checkpoint])) / 2);
+      if (stop - time[checkpoint] > this.worstLost) {
+        this.worstLost = stop - time[checkpoint];
+        this.worst = { process, checkpoint, stop, until };
+      }
+      while (latest < checkpoint || (time[latest + 1] < until && time[latest + 1] <= to))
+        states += this.isNewState(++latest);
+      while (counted < checkpoint) states -= this.isNewState(++counted);
+      this.worstSkipped = Math.max(this.worstSkipped, latest - checkpoint);
+      if (states > this.domino.depth) this.domino = { depth: states, process, at: Math.max(start, time[latest]) };
       start = until;
     }
+  }
+
+  addCheckpoints(process: number): void {
+    const { z } = this;
+    const { first, time } = this.checkpoints;
+    const { from, to } = this.window;
+    for (let c = first[process] + 1; time[c] <= to; c++) {
+      if (time[c] >= from) this.taken++;
+      const start = Math.max(time[c], from);
+      const ready = z.readyAt(c);
+      if (ready > start) this.skipped += this.share(start, Math.min(ready, to));
+    }
+  }
+
+  private share(start: number, stop: number): number {
+    const { from, to } = this.window;
+    return from === to ? 1 : (stop - start) / (to - from);
+  }
+
+  private isNewState(c: number): number {
+    const { position } = this.checkpoints;
+    return this.z.useless[c] && position[c] > position[c - 1] ? 1 : 0;
   }
 }
 
 /** Exact integrals. In a window of no length, the values at that instant. */
 export function measure(trace: Trace, z: ZGraph, window: Window): { metrics: Metrics; domino: Domino } {
-  const { time, position } = trace.checkpoints;
-  const { from, to } = window;
-  const share = (start: number, stop: number): number => (from === to ? 1 : (stop - start) / (to - from));
-  let [lost, worstLost, worstSkipped] = [0, -1, 0];
-  let worst: Tenure = { process: 0, checkpoint: 0, start: from, stop: to, until: to };
-  let domino: Domino = { depth: 0, process: 0, at: from };
-  // `states` counts the useless states after `counted` up to `latest`; both only move forward.
-  let [counted, latest, states] = [0, 0, 0];
-  const isNewState = (c: number): number => (z.useless[c] && position[c] > position[c - 1] ? 1 : 0);
-  forEachTenure(trace, z, window, (tenure) => {
-    const { process, checkpoint, start, stop, until } = tenure;
-    lost += share(start, stop) * ((start - time[checkpoint] + (stop - time[checkpoint])) / 2);
-    if (stop - time[checkpoint] > worstLost) {
-      worstLost = stop - time[checkpoint];
-      worst = tenure;
-    }
-    while (latest < checkpoint || (time[latest + 1] < until && time[latest + 1] <= to)) states += isNewState(++latest);
-    while (counted < checkpoint) states -= isNewState(++counted);
-    worstSkipped = Math.max(worstSkipped, latest - checkpoint);
-    if (states > domino.depth) domino = { depth: states, process, at: Math.max(start, time[latest]) };
-  });
-
-  let [taken, skipped] = [0, 0];
-  const { first } = trace.checkpoints;
+  const { first, time } = trace.checkpoints;
+  const { to } = window;
   const count = first.length - 1;
+  const totals = new Totals(trace.checkpoints, z, window);
   for (let p = 0; p < count; p++) {
-    for (let c = first[p] + 1; time[c] <= to; c++) {
-      if (time[c] >= from) taken++;
-      const start = Math.max(time[c], from);
-      if (z.readyAt(c) > start) skipped += share(start, Math.min(z.readyAt(c), to));
-    }
+    totals.addTenures(p);
+    totals.addCheckpoints(p);
   }
+  const { taken, skipped, lost, worstSkipped, worst, domino } = totals;
   const metrics: Metrics = {
     checkpointsPerProcess: taken / count,
     meanSkipped: skipped / count,

@@ -59,30 +59,38 @@ export class EventTable {
 /** Numbers the distinct spellings of peers, by their bytes. */
 export class PeerNames {
   readonly names: string[] = [];
-  private readonly spellings: Buffer[] = [];
-  private readonly slots = new Int32Array(1 << 16).fill(-1);
+  /** End to end: spelling `i` is `bytes[offset[i]..offset[i + 1]]`. */
+  private bytes = new Uint8Array(256);
+  private readonly offset = new Int32Array(3 * LIMITS.processes + 1);
+  /** One more than the number of a spelling, or 0. */
+  private readonly slots = new Uint16Array(1 << 16);
 
   constructor(private readonly refuse: (message: string) => never) {}
 
   numberOf(source: Buffer, from: number, to: number): number {
-    let hash = 0x811c9dc5;
+    const { bytes, offset, slots } = this;
+    let hash = 0x811c9dc5 | 0;
     for (let i = from; i < to; i++) hash = Math.imul(hash ^ source[i], 0x01000193);
     for (let slot = (hash ^ (hash >>> 16)) & 0xffff; ; slot = (slot + 1) & 0xffff) {
-      const known = this.slots[slot];
+      const known = slots[slot] - 1;
       if (known < 0) return this.add(slot, source.subarray(from, to));
-      const spelling = this.spellings[known];
-      if (spelling.length !== to - from) continue;
-      let i = 0;
-      while (i < spelling.length && spelling[i] === source[from + i]) i++;
-      if (i === spelling.length) return known;
+      const shift = offset[known] - from;
+      if (offset[known + 1] !== to + shift) continue;
+      let i = from;
+      while (i < to && bytes[i + shift] === source[i]) i++;
+      if (i === to) return known;
     }
   }
 
   private add(slot: number, spelling: Buffer): number {
     // Leaves room for other letter cases, and keeps the table under half full.
     if (this.names.length >= 3 * LIMITS.processes) this.refuse(TOO_MANY_PROCESSES);
-    this.slots[slot] = this.names.length;
-    this.spellings.push(Buffer.from(spelling));
+    const start = this.offset[this.names.length];
+    const end = start + spelling.length;
+    if (end > this.bytes.length) this.bytes = resized(this.bytes, 2 * end);
+    this.bytes.set(spelling, start);
+    this.offset[this.names.length + 1] = end;
+    this.slots[slot] = this.names.length + 1;
     return this.names.push(spelling.toString()) - 1;
   }
 }

@@ -152,12 +152,20 @@ export function traceOf(run: Run, checkpoints: Checkpoints): Trace {
   const recordedBy = new Int32Array(run.kind.length);
   let end = run.end;
   for (let p = 0; p < run.processes.length; p++) {
-    for (let c = first[p] + 1; c < first[p + 1]; c++) {
-      for (let e = position[c - 1]; e < position[c]; e++) recordedBy[e] = c;
-    }
+    markRecorded(recordedBy, position, first[p], first[p + 1] - 1);
     end = Math.max(end, time[first[p + 1] - 2]);
   }
   return { run, checkpoints, recordedBy, end, claims: [] };
+}
+
+function markRecorded(recordedBy: Int32Array, position: Int32Array, initial: number, live: number): void {
+  // Counts each checkpoint at its position and sums along the events, as a loop for each interval would stall.
+  const end = position[live];
+  for (let c = initial; c < live && position[c] < end; c++) recordedBy[position[c]]++;
+  for (let e = position[initial], c = initial; e < end; e++) {
+    c += recordedBy[e];
+    recordedBy[e] = c;
+  }
 }
 
 /** The run and its checkpoints alone, as plain data that can go to another thread or into a page. */

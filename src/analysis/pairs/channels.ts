@@ -46,44 +46,84 @@ export function groupOf({ firstGroup, groupPeer }: Channels, process: number, pe
 }
 
 function buildChannels(trace: Trace): Channels {
-  const { run, checkpoints, recordedBy } = trace;
-  const { firstEvent, kind, peer, partner } = run;
-  const count = run.processes.length;
-  const stamps = stampsOf(run);
-  const stampAt = (p: number, position: number): number => (position > firstEvent[p] ? stamps[position - 1] : 0);
-  const [event, since, seen, delivery, reaching] = Array.from({ length: 5 }, () => new Int32Array(kind.length));
-  const own = new Int32Array(checkpoints.position.length);
-  const firstGroup = new Int32Array(count + 1);
-  const groupPeer: number[] = [];
-  const groupStart = [0];
-  const [slot, seenSoFar, deliverySoFar] = Array.from({ length: 3 }, () => new Int32Array(count));
+  const builder = new ChannelBuilder(trace);
+  for (const p of trace.run.processes.keys()) builder.add(p);
+  return builder.channels;
+}
 
-  for (let p = 0; p < count; p++) {
-    const peers: number[] = [];
-    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) {
-      if (kind[e] & APPLICATION && slot[peer[e]]++ === 0) peers.push(peer[e]);
-    }
-    for (const q of Int32Array.from(peers).sort()) {
+class ChannelBuilder {
+  readonly channels: Channels & Record<"groupPeer" | "groupStart", number[]>;
+  private readonly stamps: Int32Array;
+  /** Per peer of the process in hand: first how many events it has, and then where the next one goes. */
+  private readonly slot: Int32Array;
+  /** Per peer, at `2 * peer` its delivery coordinate so far, and after that its coordinate of the vector point. */
+  private readonly highest: Int32Array;
+
+  constructor(private readonly trace: Trace) {
+    const { run, checkpoints } = trace;
+    const count = run.processes.length;
+    const [event, since, seen, delivery, reaching] = Array.from({ length: 5 }, () => new Int32Array(run.kind.length));
+    const own = new Int32Array(checkpoints.position.length);
+    const firstGroup = new Int32Array(count + 1);
+    this.channels = { event, since, seen, delivery, own, reaching, firstGroup, groupPeer: [], groupStart: [0] };
+    this.stamps = stampsOf(run);
+    this.slot = new Int32Array(count);
+    this.highest = new Int32Array(2 * count);
+  }
+
+  add(p: number): void {
+    const { slot, highest } = this;
+    const { firstGroup, groupPeer, groupStart } = this.channels;
+    const peers = Int32Array.from(this.tally(p)).sort();
+    for (const q of peers) {
       const start = groupStart[groupPeer.push(q) - 1];
       groupStart.push(start + slot[q]);
       slot[q] = start;
     }
     firstGroup[p + 1] = groupPeer.length;
-    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) {
+    this.place(p);
+    this.stampCheckpoints(p);
+    for (const q of peers) slot[q] = highest[2 * q] = highest[2 * q + 1] = 0;
+  }
+
+  /** Returns the peers. */
+  private tally(p: number): number[] {
+    const { firstEvent, kind, peer } = this.trace.run;
+    const { slot } = this;
+    const peers: number[] = [];
+    for (let e = firstEvent[p], end = firstEvent[p + 1]; e < end; e++)
+      if (kind[e] & APPLICATION && slot[peer[e]]++ === 0) peers.push(peer[e]);
+    return peers;
+  }
+
+  private place(p: number): void {
+    const { run, recordedBy } = this.trace;
+    const { firstEvent, kind, peer, partner } = run;
+    const { event, since, seen, delivery, reaching } = this.channels;
+    const { stamps, slot, highest } = this;
+    for (let e = firstEvent[p], next = e, end = firstEvent[p + 1]; e < end; e++) {
       if (!(kind[e] & APPLICATION)) continue;
       const q = peer[e];
-      const other = partner[e] === NONE ? stampAt(q, firstEvent[q + 1]) + 1 : stamps[partner[e]];
-      const highest = kind[e] === RECEIVE ? seenSoFar : deliverySoFar;
-      if (other > highest[q]) highest[q] = other;
+      const other = partner[e] === NONE ? this.stampAt(q, firstEvent[q + 1]) + 1 : stamps[partner[e]];
+      // Sends and receives come in no order that a branch could guess.
+      const which = 2 * q + +(kind[e] === RECEIVE);
+      highest[which] = Math.max(highest[which], other);
       const k = slot[q]++;
       event[k] = e;
       since[k] = recordedBy[e];
-      seen[k] = seenSoFar[q];
-      delivery[k] = deliverySoFar[q];
-      reaching[firstEvent[p] + stamps[e] - 1] = recordedBy[e];
+      delivery[k] = highest[2 * q];
+      seen[k] = highest[2 * q + 1];
+      reaching[next++] = recordedBy[e];
     }
-    for (const q of peers) slot[q] = seenSoFar[q] = deliverySoFar[q] = 0;
-    for (let c = checkpoints.first[p]; c < checkpoints.first[p + 1]; c++) own[c] = stampAt(p, checkpoints.position[c]);
   }
-  return { event, since, seen, delivery, own, reaching, firstGroup, groupPeer, groupStart };
+
+  private stampCheckpoints(p: number): void {
+    const { first, position } = this.trace.checkpoints;
+    const { own } = this.channels;
+    for (let c = first[p], end = first[p + 1]; c < end; c++) own[c] = this.stampAt(p, position[c]);
+  }
+
+  private stampAt(p: number, position: number): number {
+    return position > this.trace.run.firstEvent[p] ? this.stamps[position - 1] : 0;
+  }
 }

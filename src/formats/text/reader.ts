@@ -11,17 +11,15 @@ import { isSkipped, trim } from "../fields.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { FormatReader, Reading, Sink } from "../reader.js";
+import { CKPT_WORD, COLON, COMMA, CR, LF, POINT, RECV_WORD, SEND_WORD, ZERO } from "./bytes.js";
 import { hasEntries, readEntry } from "./entry.js";
 import { type ProcessLine, ProcessLines } from "./process-lines.js";
-
-const [LF, CR, COMMA, POINT, ZERO, COLON] = [..."\n\r,.0:"].map((c) => c.charCodeAt(0));
-const [SEND_WORD, RECV_WORD, CKPT_WORD] = ["send", "recv", "ckpt"].map((word) => Buffer.from(word).readInt32LE());
 
 /** No entry is longer. The scan keeps this much in hand, so an entry never straddles two chunks. */
 const LOOKAHEAD = 8192;
 
-/** 1 for the bytes of a name that needs no trimming, decoding or checking. */
-const PLAIN = new Uint8Array(256).map((_, byte) => Number(byte > 32 && byte < 127 && byte !== COMMA && byte !== COLON));
+/** Whether a name of such bytes needs no trimming, decoding or checking. */
+const isPlain = (byte: number): boolean => byte > 32 && byte < 127 && byte !== COMMA && byte !== COLON;
 
 /** Reads trace text from UTF-8 chunks. Plainly written entries go from bytes to columns; the rest through `readEntry`. */
 export class TextReader implements FormatReader {
@@ -40,7 +38,8 @@ export class TextReader implements FormatReader {
   private end = 0;
   private line = 1;
   private column = 1;
-  private rest: Buffer = Buffer.alloc(0);
+  private buffer: Buffer = Buffer.alloc(0);
+  private rest: Buffer = this.buffer;
 
   constructor(private readonly intake: Intake) {
     const { problems } = intake;
@@ -64,7 +63,7 @@ export class TextReader implements FormatReader {
   }
 
   private write(chunk: Buffer, last: boolean): void {
-    const bytes = Buffer.concat([this.rest, chunk]);
+    const bytes = this.afterRest(chunk);
     const stop = last ? bytes.length : bytes.length - LOOKAHEAD - 2;
     let at = 0;
     while (at < stop) {
@@ -76,6 +75,14 @@ export class TextReader implements FormatReader {
       else at = this.anyEntry(bytes, at);
     }
     this.rest = bytes.subarray(at);
+  }
+
+  /** In one buffer that is used again, since fresh memory is slow to touch. */
+  private afterRest(chunk: Buffer): Buffer {
+    const size = this.rest.length + chunk.length;
+    if (this.buffer.length < size) this.buffer = Buffer.allocUnsafe(size + 2 * LOOKAHEAD);
+    chunk.copy(this.buffer, this.rest.copy(this.buffer));
+    return this.buffer.subarray(0, size);
   }
 
   finish(): Reading {
@@ -155,13 +162,17 @@ export class TextReader implements FormatReader {
 
   /** The hot path. Returns at the first entry that is not plainly written, or at `stop`. */
   private plainEntries(bytes: Buffer, from: number, stop: number): number {
+    const { events, peers, clock } = this;
+    const { length } = bytes;
     let at = from;
-    while (at < stop && bytes[at + 4] === COMMA) {
+    while (at < stop && at + 4 < length && bytes[at + 4] === COMMA) {
       const word = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+      // Sends and receives come in no order that a branch could guess.
+      const kind = +(word === SEND_WORD) * SEND + +(word === RECV_WORD) * RECEIVE;
       let i = at + 5;
       let peerEnd = 0;
       let nameEnd = 0;
-      if (word === SEND_WORD || word === RECV_WORD) {
+      if (kind !== 0) {
         peerEnd = plainNameEnd(bytes, i);
         nameEnd = peerEnd < 0 ? -1 : plainNameEnd(bytes, peerEnd + 1);
         if (nameEnd < 0) break;
@@ -171,7 +182,7 @@ export class TextReader implements FormatReader {
       let units = 0;
       let digits = 0;
       let point = -1;
-      for (; i < bytes.length; i++) {
+      for (; i < length; i++) {
         const digit = bytes[i] - ZERO;
         if (digit >= 0 && digit <= 9) {
           units = units * 10 + digit;
@@ -179,18 +190,16 @@ export class TextReader implements FormatReader {
         } else if (bytes[i] === POINT && point < 0) point = digits;
         else break;
       }
-      if (i === bytes.length || digits === 0 || digits > 15) break;
-      if (bytes[i] !== COLON && bytes[i] !== LF && bytes[i] !== CR) break;
+      if (i === length || digits === 0 || digits > 15) break;
+      const after = bytes[i];
+      if (after !== COLON && after !== LF && after !== CR) break;
 
-      const time = this.clock.advance(units, point < 0 ? 0 : digits - point);
+      const time = clock.advance(units, point < 0 ? 0 : digits - point);
       if (time > this.end) this.end = time;
-      if (word === CKPT_WORD) this.addCheckpoint(time);
-      else {
-        const peer = this.peers.numberOf(bytes, at + 5, peerEnd);
-        this.events.add(word === SEND_WORD ? SEND : RECEIVE, peer, time, this.column, bytes, peerEnd + 1, nameEnd);
-      }
+      if (kind === 0) this.addCheckpoint(time);
+      else events.add(kind, peers.numberOf(bytes, at + 5, peerEnd), time, this.column, bytes, peerEnd + 1, nameEnd);
       this.column += i + 1 - at;
-      if (bytes[i] !== COLON) return i;
+      if (after !== COLON) return i;
       at = i + 1;
     }
     return at;
@@ -246,7 +255,7 @@ export class TextReader implements FormatReader {
 /** The comma after a plain name that starts at `from`, or -1. */
 function plainNameEnd(bytes: Buffer, from: number): number {
   let i = from;
-  while (i < bytes.length && PLAIN[bytes[i]]) i++;
+  for (const { length } = bytes; i < length && isPlain(bytes[i]); ) i++;
   return i > from && i - from <= LIMITS.nameBytes && bytes[i] === COMMA ? i : -1;
 }
 

@@ -1,0 +1,12 @@
+// In a file with no imports, so that the bundler writes the numbers into the reader's hot loop.
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const COMMA = 0x2c;
+export const POINT = 0x2e;
+export const ZERO = 0x30;
+export const COLON = 0x3a;
+
+/** `send`, `recv` and `ckpt`, with the first letter in the lowest byte. */
+export const SEND_WORD = 0x646e6573;
+export const RECV_WORD = 0x76636572;
+export const CKPT_WORD = 0x74706b63;
