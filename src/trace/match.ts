@@ -1,4 +1,5 @@
 import { ANY_RECEIVE, ANY_SEND, NONE, type Run } from "./model.js";
+import { accumulate } from "./sorted.js";
 
 type Events = Pick<Run, "firstEvent" | "kind" | "peer" | "messageNames">;
 
@@ -27,7 +28,7 @@ function receivesBySender(events: Events): Record<"first" | "receives" | "receiv
   const count = events.firstEvent.length - 1;
   const first = new Int32Array(count + 1);
   for (let p = 0; p < count; p++) tallyReceives(events, p, first);
-  for (let p = 0; p < count; p++) first[p + 1] += first[p];
+  accumulate(first);
   const [receives, receivers] = [new Int32Array(first[count]), new Int32Array(first[count])];
   for (let p = count - 1; p >= 0; p--) placeReceives(events, p, first, receives, receivers);
   return { first, receives, receivers };

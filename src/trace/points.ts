@@ -5,14 +5,15 @@ import { ownerOf } from "./sorted.js";
 /** Per event, its own coordinate: how many application events its process has done, this one included. */
 export function stampsOf({ firstEvent, kind }: Run): Int32Array {
   const stamps = new Int32Array(kind.length);
-  for (let p = 0; p < firstEvent.length - 1; p++) {
-    let stamp = 0;
-    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) {
-      if (kind[e] & APPLICATION) stamp++;
-      stamps[e] = stamp;
-    }
-  }
+  for (let p = 0; p < firstEvent.length - 1; p++) stampRange(kind, firstEvent[p], firstEvent[p + 1], stamps);
   return stamps;
+}
+
+function stampRange(kind: Uint8Array, from: number, to: number, stamps: Int32Array): void {
+  for (let e = from, stamp = 0; e < to; e++) {
+    if (kind[e] & APPLICATION) stamp++;
+    stamps[e] = stamp;
+  }
 }
 
 /**

@@ -26,3 +26,8 @@ export function firstAbove(sorted: ArrayLike<number>, value: number, from = 0, t
 export function ownerOf(first: Int32Array, item: number): number {
   return firstAbove(first, item) - 1;
 }
+
+/** Turns counts into running totals, in place. */
+export function accumulate(counts: Int32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+}

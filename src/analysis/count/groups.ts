@@ -1,3 +1,4 @@
+import { accumulate } from "../../trace/sorted.js";
 import type { Bounds } from "../../trace/window.js";
 import { componentsOf, type Skeleton } from "../graph/components.js";
 import { EDGES, type StandardCriterion } from "../graph/edges.js";
@@ -131,10 +132,6 @@ function merged(left: Int32Array, right: Int32Array, ready: Float64Array): Int32
 
 function renumber(chain: Int32Array, rank: Int32Array): void {
   for (let i = 0; i < chain.length; i++) chain[i] = rank[chain[i]];
-}
-
-function accumulate(counts: Int32Array): void {
-  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
 }
 
 /** In place. */

@@ -1,5 +1,6 @@
 import { type NamePool, NONE, RECEIVE, type Run, SEND } from "../../trace/model.js";
 import type { Mpi, Relays } from "../../trace/mpi.js";
+import { accumulate } from "../../trace/sorted.js";
 import type { Links } from "./links.js";
 import { type Rank, rankName } from "./rank.js";
 import type { Topics } from "./topics.js";
@@ -16,52 +17,24 @@ export interface JobEvents {
 
 /** Makes an event of each end of each link. Times start at 0, and are kept to the nanosecond. */
 export function eventsOf(ranks: readonly Rank[], links: Links, topics: Topics, pointToPoint: number): JobEvents {
-  const { from, sentAt, to, receivedAt } = links;
   const eventAt = ranks.map(({ length }) => new Int32Array(length + 1));
-  for (let k = 0; k < from.length; k++) {
-    eventAt[from[k]][sentAt[k] + 1]++;
-    if (receivedAt[k] !== NONE) eventAt[to[k]][receivedAt[k] + 1]++;
-  }
+  tallyEnds(links, eventAt);
   const firstEvent = new Int32Array(ranks.length + 1);
   for (const [r, starts] of eventAt.entries()) {
     starts[0] = firstEvent[r];
-    for (let deed = 1; deed < starts.length; deed++) starts[deed] += starts[deed - 1];
+    accumulate(starts);
     firstEvent[r + 1] = starts[starts.length - 1];
   }
   const size = firstEvent[ranks.length];
   const [kind, sameEntry] = [new Uint8Array(size), new Uint8Array(size)];
   const [peer, partner, topic, number] = Array.from({ length: 4 }, () => new Int32Array(size));
   const next = eventAt.map((starts) => starts.slice());
-  const sendOf = new Int32Array(from.length);
-  const put = (e: number, its: number, other: number, end: number, k: number): void => {
-    kind[e] = its;
-    peer[e] = other;
-    partner[e] = end;
-    topic[e] = links.topic[k];
-    number[e] = links.number[k];
-  };
-  for (let k = 0; k < from.length; k++) {
-    sendOf[k] = next[from[k]][sentAt[k]]++;
-    const receive = receivedAt[k] === NONE ? NONE : next[to[k]][receivedAt[k]]++;
-    put(sendOf[k], SEND, to[k], receive, k);
-    if (receive !== NONE) put(receive, RECEIVE, from[k], sendOf[k], k);
-  }
+  const sendOf = placeEnds(links, next, { kind, peer, partner, topic, number });
 
   const start = ranks.reduce((least, rank) => Math.min(least, rank.start), Number.POSITIVE_INFINITY);
   const timeOf = (time: number): number => (time > start ? Math.round((time - start) * 1e9) / 1e9 : 0);
   const [time, line] = [new Float64Array(size), new Uint32Array(size)];
-  for (const [r, rank] of ranks.entries()) {
-    let [call, now] = [NONE, 0];
-    for (let deed = 0; deed < rank.length; deed++) {
-      now = Math.max(now, timeOf(rank.time[deed]));
-      for (let e = eventAt[r][deed]; e < eventAt[r][deed + 1]; e++) {
-        time[e] = now;
-        line[e] = rank.line[deed];
-        sameEntry[e] = Number(call === rank.callOf[deed]);
-        call = rank.callOf[deed];
-      }
-    }
-  }
+  for (const [r, rank] of ranks.entries()) stamp(rank, eventAt[r], timeOf, { time, line, sameEntry });
   const mpi: Mpi = {
     pointToPoint,
     collectiveCalls: ranks.reduce(
@@ -90,6 +63,54 @@ export function eventsOf(ranks: readonly Rank[], links: Links, topics: Topics, p
     mpi,
   };
   return { run, eventAt, line, timeOf };
+}
+
+function tallyEnds({ size, from, sentAt, to, receivedAt }: Links, counts: readonly Int32Array[]): void {
+  for (let k = 0; k < size; k++) {
+    counts[from[k]][sentAt[k] + 1]++;
+    if (receivedAt[k] !== NONE) counts[to[k]][receivedAt[k] + 1]++;
+  }
+}
+
+/** `next` has each deed's first free event. Gives each link's send. */
+function placeEnds(
+  links: Links,
+  next: readonly Int32Array[],
+  { kind, peer, partner, topic, number }: Pick<Run, "kind" | "peer" | "partner"> & Pick<Mpi, "topic" | "number">,
+): Int32Array {
+  const { size, from, sentAt, to, receivedAt } = links;
+  const sendOf = new Int32Array(size);
+  const put = (e: number, its: number, other: number, end: number, k: number): void => {
+    kind[e] = its;
+    peer[e] = other;
+    partner[e] = end;
+    topic[e] = links.topic[k];
+    number[e] = links.number[k];
+  };
+  for (let k = 0; k < size; k++) {
+    sendOf[k] = next[from[k]][sentAt[k]]++;
+    const receive = receivedAt[k] === NONE ? NONE : next[to[k]][receivedAt[k]]++;
+    put(sendOf[k], SEND, to[k], receive, k);
+    if (receive !== NONE) put(receive, RECEIVE, from[k], sendOf[k], k);
+  }
+  return sendOf;
+}
+
+function stamp(
+  rank: Rank,
+  eventAt: Int32Array,
+  timeOf: JobEvents["timeOf"],
+  { time, line, sameEntry }: Pick<Run, "time" | "sameEntry"> & Pick<JobEvents, "line">,
+): void {
+  for (let deed = 0, call = NONE, now = 0; deed < rank.length; deed++) {
+    now = Math.max(now, timeOf(rank.time[deed]));
+    for (let e = eventAt[deed]; e < eventAt[deed + 1]; e++) {
+      time[e] = now;
+      line[e] = rank.line[deed];
+      sameEntry[e] = call === rank.callOf[deed] ? 1 : 0;
+      call = rank.callOf[deed];
+    }
+  }
 }
 
 function relaysOf({ relayed }: Links, sendOf: Int32Array, partner: Int32Array): Relays {

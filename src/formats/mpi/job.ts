@@ -70,7 +70,9 @@ export class MpiJob implements JobCalls {
         `the job has ${size} ranks, but there is no record of ${rankName(missing[0])}${missing.length > 1 ? ` and ${missing.length - 1} more` : ""}; name the whole folder, which every host must share`,
       );
     for (const rank of ranks) {
-      const deed = rank.peer.findIndex((peer, i) => rank.topic[i] !== NONE && !(peer >= 0 && peer < size));
+      const deed = rank.peer
+        .subarray(0, rank.told)
+        .findIndex((peer, i) => rank.topic[i] !== NONE && !(peer >= 0 && peer < size));
       if (deed >= 0) intake.problems.fatal(placeAt(rank.spot(deed)), `the job has no rank ${rank.peer[deed]}`);
     }
   }
@@ -82,7 +84,7 @@ export class MpiJob implements JobCalls {
     for (;;) {
       const links = new Links();
       const unsure = matchPointToPoint(ranks, links);
-      const pointToPoint = links.from.length;
+      const pointToPoint = links.size;
       if (this.source === "archive" && ranks.every(isWhole)) this.requireReceives(links);
       linkCollectives(ranks, this.topics, links, intake.problems);
       const lacks = links.lacks;
@@ -101,7 +103,7 @@ export class MpiJob implements JobCalls {
     }
   }
 
-  private requireReceives({ from, sentAt, to, receivedAt, topic }: Links): void {
+  private requireReceives({ size, from, sentAt, to, receivedAt, topic }: Links): void {
     const lost = receivedAt.indexOf(NONE);
     if (lost < 0) return;
     const received = this.ranks.reduce((sum, { kind }) => sum + kind.filter((its) => its === DEED.receive).length, 0);
@@ -112,7 +114,7 @@ export class MpiJob implements JobCalls {
         : "the tracer did not record them all, or the program never receives them";
     this.intake.problems.fatal(
       placeAt(this.ranks[from[lost]].spot(sentAt[lost])),
-      `the archive has lost receives: ${counted(from.length)} messages are sent, ${counted(received)} are received, and this ${this.describe(topic[lost])} to ${rankName(to[lost])} is one with no receive; ${cause}. Trace the run with Score-P or cutline record`,
+      `the archive has lost receives: ${counted(size)} messages are sent, ${counted(received)} are received, and this ${this.describe(topic[lost])} to ${rankName(to[lost])} is one with no receive; ${cause}. Trace the run with Score-P or cutline record`,
     );
   }
 
@@ -164,4 +166,4 @@ export class MpiJob implements JobCalls {
   }
 }
 
-const isWhole = ({ ended, length, kind }: Rank): boolean => ended && length === kind.length;
+const isWhole = ({ ended, length, told }: Rank): boolean => ended && length === told;

@@ -1,5 +1,8 @@
 import { LIMITS } from "../../trace/limits.js";
 import { InputError } from "../../trace/problems.js";
+import { resized } from "../event-table.js";
+
+const FIRST_ROOM = 256;
 
 /** A deed that depends on a deed which its `peer`'s record lacks. */
 export interface Lack {
@@ -19,24 +22,34 @@ export interface Seat {
 
 /** The messages between deeds, as a column per field. A deed's events stand in the order of its links. */
 export class Links {
-  readonly from: number[] = [];
-  readonly sentAt: number[] = [];
-  readonly to: number[] = [];
+  /** The columns are longer, and filled with zeros. */
+  size = 0;
+  from = new Int32Array(FIRST_ROOM);
+  sentAt = new Int32Array(FIRST_ROOM);
+  to = new Int32Array(FIRST_ROOM);
   /** `NONE` if it is never received. */
-  readonly receivedAt: number[] = [];
-  readonly topic: number[] = [];
-  readonly number: number[] = [];
+  receivedAt = new Int32Array(FIRST_ROOM);
+  topic = new Int32Array(FIRST_ROOM);
+  number = new Int32Array(FIRST_ROOM);
   readonly relayed: Seat[][] = [];
   readonly lacks: Lack[] = [];
 
   add(from: number, sentAt: number, to: number, receivedAt: number, topic: number, number: number): number {
-    if (2 * this.from.length >= LIMITS.events)
+    const k = this.size;
+    if (k === this.from.length) this.grow();
+    this.from[k] = from;
+    this.sentAt[k] = sentAt;
+    this.to[k] = to;
+    this.receivedAt[k] = receivedAt;
+    this.topic[k] = topic;
+    this.number[k] = number;
+    return this.size++;
+  }
+
+  private grow(): void {
+    if (2 * this.size >= LIMITS.events)
       throw new InputError(`the job has more events than the limit of ${LIMITS.events.toLocaleString("en")}`);
-    this.sentAt.push(sentAt);
-    this.to.push(to);
-    this.receivedAt.push(receivedAt);
-    this.topic.push(topic);
-    this.number.push(number);
-    return this.from.push(from) - 1;
+    for (const column of ["from", "sentAt", "to", "receivedAt", "topic", "number"] as const)
+      this[column] = resized(this[column], Math.min(4 * this.size, LIMITS.events / 2));
   }
 }

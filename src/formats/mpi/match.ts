@@ -53,10 +53,9 @@ function queueIn(queues: Map<number, Queue>, key: number): Queue {
   return queue;
 }
 
-function firstOpenReceive({ posted, kind, order, length }: Rank): number {
+function firstOpenReceive({ posted, kind, order, length, told }: Rank): number {
   let first = Number.POSITIVE_INFINITY;
   for (const its of posted.values()) first = Math.min(first, its);
-  for (let deed = length; deed < kind.length; deed++)
-    if (kind[deed] === DEED.receive) first = Math.min(first, order[deed]);
+  for (let deed = length; deed < told; deed++) if (kind[deed] === DEED.receive) first = Math.min(first, order[deed]);
   return first;
 }

@@ -1,9 +1,12 @@
 import { NONE } from "../../trace/model.js";
 import type { LogFile, Spot } from "../../trace/provenance.js";
+import { resized } from "../event-table.js";
 import type { CollectivePart, Communicator, RankCalls } from "./calls.js";
 import type { Topics } from "./topics.js";
 
 export const DEED = { send: 0, receive: 1, enter: 2, leave: 3, cancelled: 4 } as const;
+
+const FIRST_ROOM = 16;
 
 /** A rank's part in a collective, with the deeds that start and complete it. */
 export interface Attendance {
@@ -28,15 +31,18 @@ export class Rank implements RankCalls {
   ended = false;
   /** The deeds from here on are left out. */
   length = 0;
-  readonly kind: number[] = [];
-  readonly peer: number[] = [];
-  readonly topic: number[] = [];
+  /** How many deeds were told. The columns are longer, and filled with zeros. */
+  told = 0;
+  kind = new Uint8Array(FIRST_ROOM);
+  /** As told, so it may be no rank at all. */
+  peer = new Float64Array(FIRST_ROOM);
+  topic = new Int32Array(FIRST_ROOM);
   /** For a receive, how many were posted before it. For a send, its request. */
-  readonly order: number[] = [];
+  order = new Float64Array(FIRST_ROOM);
   /** Deeds of one call have one number here. */
-  readonly callOf: number[] = [];
-  readonly line: number[] = [];
-  readonly time: number[] = [];
+  callOf = new Uint32Array(FIRST_ROOM);
+  line = new Uint32Array(FIRST_ROOM);
+  time = new Float64Array(FIRST_ROOM);
   readonly attended: Attendance[] = [];
   readonly saves: Saved[] = [];
   readonly unfollowed = new Map<string, { times: number; line: number }>();
@@ -126,13 +132,26 @@ export class Rank implements RankCalls {
   }
 
   private add(kind: number, peer: number, topic: number, order: number): void {
-    this.kind.push(kind);
-    this.peer.push(peer);
-    this.topic.push(topic);
-    this.order.push(order);
-    this.callOf.push(this.calls);
-    this.line.push(this.here);
-    this.length = this.time.push(this.now);
+    const deed = this.told;
+    if (deed === this.kind.length) this.grow(4 * deed);
+    this.kind[deed] = kind;
+    this.peer[deed] = peer;
+    this.topic[deed] = topic;
+    this.order[deed] = order;
+    this.callOf[deed] = this.calls;
+    this.line[deed] = this.here;
+    this.time[deed] = this.now;
+    this.length = this.told = deed + 1;
+  }
+
+  private grow(room: number): void {
+    this.kind = resized(this.kind, room);
+    this.peer = resized(this.peer, room);
+    this.topic = resized(this.topic, room);
+    this.order = resized(this.order, room);
+    this.callOf = resized(this.callOf, room);
+    this.line = resized(this.line, room);
+    this.time = resized(this.time, room);
   }
 }
 
