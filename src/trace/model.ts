@@ -159,13 +159,7 @@ export function traceOf(run: Run, checkpoints: Checkpoints): Trace {
 }
 
 function markRecorded(recordedBy: Int32Array, position: Int32Array, initial: number, live: number): void {
-  // Counts each checkpoint at its position and sums along the events, as a loop for each interval would stall.
-  const end = position[live];
-  for (let c = initial; c < live && position[c] < end; c++) recordedBy[position[c]]++;
-  for (let e = position[initial], c = initial; e < end; e++) {
-    c += recordedBy[e];
-    recordedBy[e] = c;
-  }
+  for (let c = initial + 1, e = position[initial]; c <= live; c++) for (; e < position[c]; e++) recordedBy[e] = c;
 }
 
 /** The run and its checkpoints alone, as plain data that can go to another thread or into a page. */

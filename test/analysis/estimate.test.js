@@ -56,10 +56,10 @@ test("where it must sample, it is unbiased and its interval covers the exact cou
   expect(ratios.reduce((a, b) => a + b) / ratios.length).toBeCloseTo(1, 1);
 });
 
-test("the paper's size is estimated within 10%, marked in text and JSON, and the same each time", LONG, async () => {
+test("the paper's size is estimated within 5%, marked in text and JSON, and the same each time", LONG, async () => {
   const json = cutline(["count", LARGE, "--json"]).json();
   expect(json).toMatchObject({ exact: false, method: "estimate", ...(await count(await readTrace(LARGE))) });
-  expect(Math.abs(json.value / 1.06e25 - 1)).toBeLessThan(0.1);
+  expect(Math.abs(json.value / 1.0527e25 - 1)).toBeLessThan(0.05);
   expect(cutline(["count", LARGE]).stdout).toBe(`about ${json.value} (estimate; 95%: ${json.low} to ${json.high})\n`);
 });
 
@@ -82,6 +82,15 @@ test("samples that disagree widely give bounds, not an estimate", LONG, async ()
   expect(await count(parseTrace(generate({ processes: 200 })), { criterion: "transitless" })).toMatchObject({
     method: "bounds",
   });
+});
+
+// A beam that follows its guess alone loses one region of this run in every sample, and gives a tenth of the count.
+// The count is too large to find exactly. 2.7e41 is a far wider beam's, with the processes in another order.
+test("a region that the guess undervalues is not lost", async () => {
+  const trace = parseTrace(generate({ processes: 100, delay: 60, seed: 9 }));
+  const result = await count(trace, { criterion: "transitless", estimate: true, budget: 60 });
+  expect(result.method).toBe("estimate");
+  expect(covers(result, 2.7e41)).toBe(true);
 });
 
 test("rounding never moves a bound inwards", () => {

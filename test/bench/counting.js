@@ -27,15 +27,17 @@ export function counting() {
   const exact = counted("50x20", "--budget", "5000")();
   const truth = JSON.parse(exact.stdout).value;
   row("exact count, 50 by 20, `--budget 5000`", `${truth} consistent lines; ${figure(exact.seconds)} s`);
-  const runs = Array.from({ length: 10 }, (_, seed) => counted("50x20", "--seed", `${seed + 1}`)());
+  const runs = Array.from({ length: 10 }, (_, seed) => counted("50x20", "--estimate", "--seed", `${seed + 1}`)());
   const worst = Math.max(...runs.map(({ stdout }) => Math.abs(JSON.parse(stdout).value / truth - 1)));
   const seconds = Math.max(...runs.map((run) => run.seconds));
   row(
-    "estimate, 50 by 20, the worst of 10 seeds",
+    "`count --estimate`, 50 by 20, the worst of 10 seeds",
     `${figure(100 * worst)}% from the exact count; ${figure(seconds)} s`,
-    "10%; 3 s",
-    worst <= 0.1 && seconds < 3,
+    "5%; 1 s",
+    worst <= 0.05 && seconds < 1,
   );
+  const [plain] = inTurns(3, counted("50x20"));
+  row("`count`, 50 by 20, which tries an exact count first", `${figure(plain.seconds)} s`);
 }
 
 /** With the default budget the beam would hold most of these whole, so the budget is cut until it must sample. */

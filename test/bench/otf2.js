@@ -55,10 +55,11 @@ export function otf2() {
     () => print(anchor, "/dev/null"),
     () => cutline(["analyze", anchor, "--checkpoint-pattern", String.raw`restart (?<label>\d+)`]),
     () => cutline(["analyze", anchor]),
+    () => cutline(["analyze", anchor, "--no-count"]),
   );
   for (const [i, { seconds }] of analysed.entries())
     row(
-      `analyze an OTF2 archive of ${records.toLocaleString("en")} records, with ${["its own checkpoints", "the paper's checkpoints"][i]}`,
+      `analyze an OTF2 archive of ${records.toLocaleString("en")} records, with ${["its own checkpoints", "the paper's checkpoints", "the paper's checkpoints and `--no-count`"][i]}`,
       `${figure(seconds)} s, ${figure(seconds / printed.seconds)} of otf2-print's ${figure(printed.seconds)} s`,
       "less than otf2-print, with its output discarded",
       seconds < printed.seconds,

@@ -43,6 +43,7 @@ export function large() {
     analyze(long),
     analyze(wide),
   );
+  if (Number(script.stdout) !== JSON.parse(json.stdout).messages) throw new Error("the plain script misses messages");
   for (const [work, { seconds, megabytes }] of [
     ["`analyze --no-count`, 1,000,000 events on 100 processes", text],
     ["the same with `--json`", json],
@@ -51,8 +52,8 @@ export function large() {
     row(
       work,
       `${figure(ratio)} times the plain script (${figure(seconds)} s against ${figure(script.seconds)}); ${figure(megabytes)} MB`,
-      "1.5 times; 400 MB",
-      ratio <= 1.5 && megabytes <= 400,
+      "less than the script; 200 MB",
+      ratio < 1 && megabytes <= 200,
     );
   }
   for (const [work, run] of [

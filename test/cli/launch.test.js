@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, readFileSync, statSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { chmodSync, readdirSync, readFileSync, rmSync, statSync, truncateSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { BIN, cutline, ROOT, sample, scratch } from "../support/cli.js";
+import { BIN, cutline, editedInstall, ROOT, sample, scratch } from "../support/cli.js";
 import { LONG, mostlyLong } from "../support/depth.js";
 
 const GOOD = sample("audit/snapshot.good.jsonl");
@@ -74,5 +74,29 @@ describe("an output", () => {
       stderr: "a.xml: cannot write it: the file is read-only\n",
     });
     expect(readFileSync(join(cwd, "a.xml"), "utf8")).toBe("kept");
+  });
+});
+
+describe("the bytecode that the build keeps", () => {
+  const args = ["analyze", sample("figure6.trace"), "--json"];
+
+  test("is taken by the Node that made it", () => {
+    const spy = `const vm = require("node:vm");
+      vm.Script = class extends vm.Script {
+        constructor(...given) { super(...given); console.error("rejected:", this.cachedDataRejected); }
+      };`;
+    const cwd = scratch({ "spy.cjs": spy });
+    const env = { ...process.env, NODE_OPTIONS: "--require ./spy.cjs" };
+    expect(cutline(["--version"], { cwd, env }).stderr).toBe("rejected: false\n");
+  });
+
+  test.each([
+    ["missing", (path) => rmSync(path)],
+    ["cut off", (path) => truncateSync(path, 5000)],
+  ])("changes nothing if it is %s", (_, damage) => {
+    const bin = editedInstall("consistent.json", "", "");
+    const kept = readdirSync(dirname(bin)).find((name) => name.endsWith(".bytecode"));
+    damage(join(dirname(bin), kept));
+    expect(cutline(args, { bin })).toMatchObject({ status: 0, stdout: cutline(args).stdout, stderr: "" });
   });
 });

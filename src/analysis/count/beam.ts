@@ -1,5 +1,6 @@
 import type { Random } from "../../trace/random.js";
 import type { Poset } from "./poset.js";
+import { addReserve, normalize, STRATA, sumOf, thresholdFor } from "./weights.js";
 
 /** `mantissa * 2 ** exponent`, as counts outgrow a double. */
 export interface Scaled {
@@ -24,14 +25,13 @@ const HALVINGS = new Float64Array(200).fill(1);
 for (let i = 1; i < HALVINGS.length; i++) HALVINGS[i] = HALVINGS[i - 1] / 2;
 
 /**
- * A partial line's worth is guessed from the product of its ranges. That is too much while they still limit each
- * other, and with too bold a guess every sample loses the same region, so that they agree on a value far too low.
- * So no range counts for more than `WIDEST` levels, and the product's power rises from `FIRST_POWER` to 1.
+ * A partial line's worth is guessed from the product of its ranges, which is too much while they limit each other.
+ * So no range counts for more than `WIDEST` levels, and the product's power is a half while `CROWD` processes are left.
  */
-const WIDEST = 16;
-const FIRST_POWER = 0.4;
+const WIDEST = 6;
+const CROWD = 50;
 
-/** The longest chains go first, as they narrow the others most. */
+/** The longest chains go first, as they narrow the others most and make the finest strata. */
 export function stagesOf(poset: Poset): Stages {
   const { chains } = poset;
   const order = [...chains.keys()].sort((p, q) => chains[q].length - chains[p].length);
@@ -55,6 +55,7 @@ export class Beam {
   private ranges: Int32Array;
   private spare: Int32Array;
   private weights = Float64Array.of(1);
+  private readonly stratumOf: Uint8Array;
   /** Scratch: where the ranges stand that some level of the next process narrows. */
   private readonly narrowed: Int32Array;
 
@@ -65,6 +66,7 @@ export class Beam {
     const { tops } = stages;
     this.ranges = new Int32Array(2 * tops.length * size);
     this.spare = new Int32Array(this.ranges.length);
+    this.stratumOf = new Uint8Array(size);
     this.narrowed = new Int32Array(tops.length);
     for (const [stage, top] of tops.entries()) this.ranges[2 * stage + 1] = top;
   }
@@ -77,10 +79,13 @@ export class Beam {
       const rest = width - stage - 1;
       const logs = new Int32Array(this.candidates(rest));
       this.guess(effects, rest, logs);
-      const scores = this.score(rest, logs, FIRST_POWER + ((1 - FIRST_POWER) * stage) / Math.max(1, width - 1));
+      const strata = new Uint8Array(logs.length);
+      const scores = this.score(rest, logs, strata);
+      if (stage === 0) for (const level of strata.keys()) strata[level] = (level * STRATA) / strata.length;
+      addReserve(scores, strata);
       const threshold = thresholdFor(scores, this.size);
       const kept = new Float64Array(this.size);
-      this.weights = kept.subarray(0, this.keep(effects, rest, scores, threshold, random() * threshold, kept));
+      this.weights = kept.subarray(0, this.keep(effects, rest, scores, strata, threshold, random() * threshold, kept));
       this.steps += logs.length * (rest + 12) + this.weights.length * rest;
       exponent += normalize(this.weights);
       [this.ranges, this.spare] = [this.spare, this.ranges];
@@ -129,9 +134,10 @@ export class Beam {
     }
   }
 
-  /** Per candidate: its weight, times the guess at its worth. */
-  private score(rest: number, logs: Int32Array, power: number): Float64Array {
-    const { ranges, weights } = this;
+  /** Per candidate: its weight, times the guess at its worth. Also writes the stratum that it inherits. */
+  private score(rest: number, logs: Int32Array, strata: Uint8Array): Float64Array {
+    const { ranges, weights, stratumOf } = this;
+    const power = CROWD / (CROWD + rest);
     const highest = highestOf(logs);
     const scores = new Float64Array(logs.length);
     for (let i = 0, at = 0, k = 0; i < weights.length; i++, at += 2 * rest + 2) {
@@ -139,6 +145,7 @@ export class Beam {
         const drop = (power * (highest - logs[k])) | 0;
         const halvings = Math.min(HALVINGS.length - 1, (drop / UNIT) | 0);
         scores[k] = weights[i] * FRACTIONAL_POWERS[drop % UNIT] * HALVINGS[halvings];
+        strata[k] = stratumOf[i];
       }
     }
     return scores;
@@ -149,11 +156,12 @@ export class Beam {
     effects: Int32Array,
     rest: number,
     scores: Float64Array,
+    strata: Uint8Array,
     threshold: number,
     offset: number,
     kept: Float64Array,
   ): number {
-    const { ranges, spare, weights } = this;
+    const { ranges, spare, weights, stratumOf } = this;
     const span = 2 * rest;
     let count = 0;
     for (let i = 0, candidate = 0, luck = offset; i < weights.length; i++) {
@@ -170,6 +178,7 @@ export class Beam {
           spare[to + q] = greater(ranges[row + q], effects[set + q]);
           spare[to + q + 1] = lesser(ranges[row + q + 1], effects[set + q + 1]);
         }
+        stratumOf[count] = strata[candidate - 1];
         kept[count++] = weights[i] * Math.max(1, threshold / score);
       }
     }
@@ -185,39 +194,6 @@ function highestOf(logs: Int32Array): number {
   let highest = 0;
   for (let k = 0; k < logs.length; k++) highest = Math.max(highest, logs[k]);
   return highest;
-}
-
-function sumOf(weights: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < weights.length; i++) sum += weights[i];
-  return sum;
-}
-
-/** Scales the weights to a sum from 1 to 2, and returns the power of two that was taken out. */
-function normalize(weights: Float64Array): number {
-  const total = sumOf(weights);
-  let [scale, exponent] = [1, 0];
-  for (; total * scale >= 2; scale /= 2) exponent++;
-  for (; total * scale < 1; scale *= 2) exponent--;
-  for (let i = 0; i < weights.length; i++) weights[i] *= scale;
-  return exponent;
-}
-
-/** The score at which keeping each candidate with chance `min(1, score / threshold)` keeps just under `size`. */
-function thresholdFor(scores: Float64Array, size: number): number {
-  if (scores.length <= size) return 0;
-  let threshold = Number.POSITIVE_INFINITY;
-  for (let before = -1; ; ) {
-    let heavy = 0;
-    let light = 0;
-    for (let k = 0; k < scores.length; k++) {
-      if (scores[k] >= threshold) heavy++;
-      else light += scores[k];
-    }
-    if (heavy <= before) return threshold;
-    before = heavy;
-    threshold = light / (size - 0.5 - heavy);
-  }
 }
 
 function effectsOf({ width, chains, floor, cap }: Poset, p: number, later: readonly number[]): Int32Array {

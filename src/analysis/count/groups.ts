@@ -28,7 +28,10 @@ export function groupsBetween(trace: Skeleton, criterion: StandardCriterion, ext
   }
   const rank = new Int32Array(count + 1);
   return [...members.values()].map((processes) => {
-    const chains = processes.map((p) => withoutRepeats(of.slice(low[p] + 1, high[p] + 1)));
+    const chains = processes.map((p) => {
+      const chain = of.slice(low[p] + 1, high[p] + 1);
+      return chain.subarray(0, dropRepeats(chain));
+    });
     const order = inTimeOrder(chains, ready);
     for (let c = 0; c < order.length; c++) rank[order[c]] = c;
     for (const chain of chains) renumber(chain, rank);
@@ -134,9 +137,9 @@ function renumber(chain: Int32Array, rank: Int32Array): void {
   for (let i = 0; i < chain.length; i++) chain[i] = rank[chain[i]];
 }
 
-/** In place. */
-function withoutRepeats(sorted: Int32Array): Int32Array {
+/** In place. Returns how many are left. */
+function dropRepeats(sorted: Int32Array): number {
   let size = 0;
   for (let i = 0; i < sorted.length; i++) if (size === 0 || sorted[i] !== sorted[size - 1]) sorted[size++] = sorted[i];
-  return sorted.subarray(0, size);
+  return size;
 }

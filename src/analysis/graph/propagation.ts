@@ -144,8 +144,10 @@ export function latestLine(trace: Trace, criterion: StandardCriterion, high: Int
 
 /** The last checkpoint before the process sends a message that is never received. */
 function lastBeforeLoss({ run, recordedBy }: Trace, p: number): number {
-  for (let e = run.firstEvent[p]; e < run.firstEvent[p + 1]; e++) {
-    if (run.kind[e] === SEND && run.partner[e] === NONE) return recordedBy[e] - 1;
+  const [first, end] = run.firstEvent.subarray(p, p + 2);
+  const partner = run.partner.subarray(0, end);
+  for (let e = partner.indexOf(NONE, first); e >= 0; e = partner.indexOf(NONE, e + 1)) {
+    if (run.kind[e] === SEND) return recordedBy[e] - 1;
   }
   return Number.POSITIVE_INFINITY;
 }

@@ -12,8 +12,8 @@ export abstract class Bands {
   top = 0;
   bottom = 0;
   size = 0;
-  readonly cuts: number[] = [];
-  readonly signatures: number[] = [];
+  readonly cuts: Int32Array;
+  readonly signatures: Int32Array;
   protected endRow = 0;
   protected firstColumn = 0;
   protected endColumn = 0;
@@ -21,7 +21,11 @@ export abstract class Bands {
   constructor(
     protected readonly facts: PairFacts,
     private readonly bounds: Bounds,
-  ) {}
+    mostBlocks: number,
+  ) {
+    this.cuts = new Int32Array(mostBlocks + 1);
+    this.signatures = new Int32Array(mostBlocks);
+  }
 
   start(i: number, j: number): void {
     const { low, high } = this.bounds;
@@ -66,7 +70,7 @@ export class StaircaseBands extends Bands {
   private readonly stairs: Staircase[];
 
   constructor(facts: PairFacts, bounds: Bounds, tests: readonly Comparison[]) {
-    super(facts, bounds);
+    super(facts, bounds, tests.length + 1);
     const series = (operand: Operand): Series =>
       "fact" in operand ? facts.series(operand) : new ConstantSeries(operand.constant as number);
     this.stairs = tests.map(({ left, operator, right }, i) => ({
@@ -113,7 +117,7 @@ export class RowBands extends Bands {
   private readonly sign: (subject: number) => number;
 
   constructor(facts: PairFacts, bounds: Bounds, tests: readonly Comparison[]) {
-    super(facts, bounds);
+    super(facts, bounds, Math.max(1, ...bounds.high.map((high, p) => high - bounds.low[p] + 1)));
     this.sign = signer(tests, (ref) => facts.reader(ref));
   }
 

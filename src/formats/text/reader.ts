@@ -18,6 +18,8 @@ import { type ProcessLine, ProcessLines } from "./process-lines.js";
 /** No entry is longer. The scan keeps this much in hand, so an entry never straddles two chunks. */
 const LOOKAHEAD = 8192;
 
+const ENDS_ENTRY = new Uint8Array(256).map((_, byte) => Number(byte === COLON || byte === LF || byte === CR));
+
 /** Whether a name of such bytes needs no trimming, decoding or checking. */
 const isPlain = (byte: number): boolean => byte > 32 && byte < 127 && byte !== COMMA && byte !== COLON;
 
@@ -192,7 +194,7 @@ export class TextReader implements FormatReader {
       }
       if (i === length || digits === 0 || digits > 15) break;
       const after = bytes[i];
-      if (after !== COLON && after !== LF && after !== CR) break;
+      if (!ENDS_ENTRY[after]) break;
 
       const time = clock.advance(units, point < 0 ? 0 : digits - point);
       if (time > this.end) this.end = time;
