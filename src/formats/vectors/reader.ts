@@ -159,10 +159,12 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
 
 /** Stand-ins for messages have no line of their own. Those after a node's last snapshot count for the file of `first`. */
 function originsOf(lists: readonly (readonly Written[])[], starts: readonly Int32Array[], first: Spot): Origins {
-  const spots = lists.map((list) => list.map(({ at }) => at));
+  // Two columns take a fraction of the memory of the spots.
+  const files = lists.map((list) => list.map(({ at }) => at.file));
+  const lines = lists.map((list) => list.map(({ at }) => at.line));
   const writers = new Map<string, Set<number>>();
-  for (const [p, list] of spots.entries())
-    for (const { file } of starts[p][list.length] < starts[p][list.length + 1] ? [...list, first] : list)
+  for (const [p, list] of files.entries())
+    for (const file of new Set(starts[p][list.length] < starts[p][list.length + 1] ? [...list, first.file] : list))
       if (!writers.get(file.log)?.add(p)) writers.set(file.log, new Set([p]));
-  return { writers, event: () => undefined, checkpoint: (p, k) => spots[p][k - 1] };
+  return { writers, event: () => undefined, checkpoint: (p, k) => files[p][k - 1] && { file: files[p][k - 1], line: lines[p][k - 1] } };
 }
