@@ -8,10 +8,17 @@ export interface Field {
   readonly column: number;
 }
 
+const STRAY = new RegExp(`[${String.fromCharCode(0x1a, 0x200b)}]`);
+
 /** Spaces of any kind, stray byte-order marks and the DOS end-of-file character. */
 export function trim(text: string): string {
-  if (!text.includes("\x1a") && !text.includes("\u200b")) return text.trim();
+  if (!STRAY.test(text)) return text.trim();
   return text.replaceAll("\x1a", " ").replaceAll("\u200b", " ").trim();
+}
+
+/** In Unicode's composed form. ASCII is so already, and is told much faster. */
+export function composed(text: string): string {
+  return /[\u0080-\uffff]/.test(text) ? text.normalize() : text;
 }
 
 export function splitFields(text: string, separator: string | RegExp, column: number): Field[] {

@@ -83,6 +83,7 @@ function strangers(known: Case): Threat[] {
 /** A label that no other checkpoint has, but that is nearly one which its process lacks. */
 function garbledLabels(known: Case): Threat[] {
   const { incomplete, whole } = known;
+  if (incomplete.length === 0) return [];
   const stemOf = (label: string): string => /^\D*\d+|^\p{L}+/u.exec(label.toLowerCase())?.[0] ?? label;
   const all = new Set(whole.checkpoints.labels.values());
   const byKey = new Map<string, (typeof incomplete)[number][]>();

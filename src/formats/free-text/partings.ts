@@ -11,6 +11,7 @@ const STAMPS = [String.raw`\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d:\d\d`, String.raw`
 
 /** Where lines start with a timestamp, another that is stuck to the text before it starts a line too. */
 export function splitAtStamps(text: string, afterJunk = false): string[] {
+  if (!text.includes(":")) return [text];
   const again = STAMPS.find(({ first, again }) => (afterJunk ? text.search(again) > 0 : first.test(text)))?.again;
   if (again === undefined) return [text];
   again.lastIndex = 1;

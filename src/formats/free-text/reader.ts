@@ -1,6 +1,6 @@
 import { InputError, quote } from "../../trace/problems.js";
 import { placeAt, type Spot } from "../../trace/provenance.js";
-import { trim } from "../fields.js";
+import { composed, trim } from "../fields.js";
 import type { Intake } from "../intake.js";
 import type { Line } from "../lines/clean.js";
 import type { Glue } from "../log/glue.js";
@@ -16,11 +16,20 @@ const streamOf = ({ file, container }: Context): string => `${file.log}\n${conta
 const isBeside = (found: RegExpExecArray, match: Match): boolean =>
   found.index >= endOf(match) || found.index + found[0].length <= match.found.index;
 
+function firstMatch(patterns: readonly RegExp[], text: string, forms: readonly string[]): RegExpExecArray | undefined {
+  for (const pattern of patterns) {
+    let found = pattern.exec(text);
+    for (const form of forms) if (form !== text) found ??= pattern.exec(form);
+    if (found) return found;
+  }
+  return undefined;
+}
+
 /** Any log, line by line, through patterns whose groups are the fields of a record. */
 export class FreeText implements LineSink {
   readonly runsPatterns = true;
   private readonly rules: readonly Rule[];
-  private readonly counts = new Map<unknown, number>();
+  private readonly types = new Set<unknown>();
   private lines = 0;
   /** Per log and container, the label of the last heading, and how many there have been. */
   private readonly headings = new Map<string, { label: string; count: number }>();
@@ -42,7 +51,7 @@ export class FreeText implements LineSink {
   }
 
   line(line: Line): void {
-    const body = trim(line.body).normalize();
+    const body = composed(trim(line.body));
     if (body === "") return;
     this.lines++;
     // A progress bar leaves no line end behind it.
@@ -57,18 +66,16 @@ export class FreeText implements LineSink {
   }
 
   read(fields: Fields, at: Context): void {
-    const own = ["process", fields.type === "send" ? "from" : "to", "from"].find(
-      (key) => typeof fields[key] === "string",
-    );
+    const end = fields.type === "send" ? "from" : "to";
+    const own = typeof fields.process === "string" ? "process" : [end, "from"].find((key) => typeof fields[key] === "string");
     const name =
       own === undefined || (own === "from" && (fields.type === "recv" || fields.type === "channel"))
         ? undefined
         : trim(`${fields[own]}`);
     if (name === undefined && at.file.processFor(at.container) === undefined)
       throw new InputError([{ ...placeAt(at), message: "the pattern for this line needs a group (?<process>...)" }]);
-    if (name !== undefined && !this.spellings.has(name.toLowerCase())) this.spellings.set(name.toLowerCase(), name);
-    const process = name && this.spellings.get(name.toLowerCase());
-    this.counts.set(fields.type, (this.counts.get(fields.type) ?? 0) + 1);
+    const process = name && this.spellingOf(name);
+    this.types.add(fields.type);
     if (fields.type === "recv" && fields.control) this.markedReceives.add(fields.message);
     const isHeaded = this.headings.size > 0 && (fields.type === "checkpoint" || fields.type === "channel");
     const label = fields.label ?? (isHeaded ? this.headings.get(streamOf(at))?.label : undefined);
@@ -84,12 +91,12 @@ export class FreeText implements LineSink {
   }
 
   finish(): void {
-    const { intake, unmatched, counts } = this;
+    const { intake, unmatched, types } = this;
     const { problems } = intake;
     const tally = `${unmatched.count} of ${this.lines} lines matched no pattern`;
     const told = `${tally}; the first is: ${unmatched.text?.slice(0, 200)}`;
     const place = unmatched.first && placeAt(unmatched.first);
-    if (counts.size === 0) problems.fatal(place ?? {}, place ? told : "the log is empty");
+    if (types.size === 0) problems.fatal(place ?? {}, place ? told : "the log is empty");
     if (place) problems.warn(place, told);
     else problems.note({}, tally);
 
@@ -101,7 +108,7 @@ export class FreeText implements LineSink {
       ["channel", "channel"],
     ]) {
       if (
-        counts.has(type) ||
+        types.has(type) ||
         unmatched.count === 0 ||
         !(hasPattern(type) || (isMessage(type) && this.mapping.patterns.pattern.length > 0))
       )
@@ -127,32 +134,32 @@ export class FreeText implements LineSink {
     }
   }
 
+  private spellingOf(name: string): string {
+    const known = this.spellings.get(name) ?? this.spellings.get(name.toLowerCase());
+    if (known === undefined) this.spellings.set(name.toLowerCase(), name);
+    return known ?? name;
+  }
+
   private piece(forms: readonly string[], body: string, at: Line): void {
     const { rules, intake } = this;
     const { ignore, control } = this.mapping.patterns;
-    let [text, matches] = [body, [] as Match[]];
+    let text = body;
+    let matches: Match[] = [];
     for (const form of forms) {
       matches = matchesIn(rules, form);
       if (matches.length === 0) continue;
       text = form;
       break;
     }
-    const first = (patterns: readonly RegExp[]): RegExpExecArray | undefined => {
-      for (const pattern of patterns)
-        for (const form of [text, ...forms]) {
-          const found = pattern.exec(form);
-          if (found) return found;
-        }
-      return undefined;
-    };
-    const [match] = matches;
-    const heading = first(this.mapping.patterns.snapshot);
+    const match = matches[0];
+    const heading = firstMatch(this.mapping.patterns.snapshot, text, forms);
     if (heading) {
       const count = (this.headings.get(streamOf(at))?.count ?? 0) + 1;
       this.headings.set(streamOf(at), { label: heading.groups?.label ?? `${count}`, count });
       if (match === undefined) return;
     }
-    const [ignored, marker] = [first(ignore), first(control)];
+    const ignored = firstMatch(ignore, text, forms);
+    const marker = firstMatch(control, text, forms);
     // A receive or a checkpoint may be told in one line with what it puts in a channel.
     const channel = matches.length === 2 ? matches.find(({ type }) => type === "channel") : undefined;
     const isDouble = channel !== undefined && match.type !== "send" && match.found.index === channel.found.index;

@@ -21,6 +21,7 @@ const COMPOSE = /^([A-Za-z][\w.-]{0,99}) +\|(?: |$)/;
 const KUBECTL = /^\[pod\/([^/\]\s]+)(?:\/[^\]\s]+)?\] /;
 /** `--timestamps`, and after it the stream and the mark of a partial line that a kubelet's own files have. */
 const STAMP = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)) (?:(std(?:out|err)) ([FP]) )?/;
+const MAY_HAVE_PREFIX = new RegExp([COMPOSE, KUBECTL, STAMP].map(({ source }) => source).join("|"));
 const NO_PREFIX = [""];
 
 /** Docker's own log files hold each line in a JSON object. */
@@ -37,7 +38,7 @@ function dockerLine(text: string): { log: string; stream: string; time?: string 
 export function unwrapped(raw: string): Omit<Line, "file" | "line" | "whole"> & { stream?: string; partial?: boolean } {
   const text = withoutColour(raw);
   const docker = dockerLine(text);
-  if (docker === undefined && text.startsWith("{")) return { raw, body: text, prefixes: NO_PREFIX };
+  if (docker === undefined && !MAY_HAVE_PREFIX.test(text)) return { raw, body: text, prefixes: NO_PREFIX };
   if (docker) {
     const { log, stream, time } = docker;
     const body = withoutColour(log.replace(/\r?\n$/, ""));

@@ -1,4 +1,5 @@
 import { firstAbove } from "../../trace/sorted.js";
+import { composed } from "../fields.js";
 import type { InputFile, InputSpot } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { LineSink } from "../reader.js";
@@ -49,7 +50,7 @@ export class Passages {
             { file: file.name },
             `the file is past this format's limit of ${MOST_MEGABYTES} MB; an event log may be larger`,
           );
-        const body = line.body.trimEnd().normalize();
+        const body = composed(line.body.trimEnd());
         const { container, prefixes } = line;
         log.whole.add(line, prefixes[0] === "" || / std(out|err) [FP] $/.test(prefixes[0]) ? body : prefixes[0] + body);
         if (container === undefined) return;

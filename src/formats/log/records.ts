@@ -95,6 +95,9 @@ const TELLING = [
   "amount",
 ];
 
+/** A number that is printed back as it is written, so that its text need not be kept. */
+const SHORTEST = /^[1-9]\d{0,9}(\.\d{0,4}[1-9])?$/;
+
 /** Checks records, from JSON, a table's cells or a pattern's groups, and hands the good ones on. */
 export class RecordReader {
   readonly times = new Times();
@@ -224,6 +227,7 @@ export class RecordReader {
   private timeOf(fields: Fields, at: Context, process: string, isEvent: boolean): Pick<LogRecord, "time" | "stamp"> {
     const value = fields.time ?? fields.ts ?? fields.timestamp ?? fields["@timestamp"] ?? fields.asctime ?? at.time;
     if (typeof value === "number" && this.times.numeric && Math.abs(value) < 1e15) return { time: value };
+    if (typeof value === "string" && this.times.numeric && SHORTEST.test(value)) return { time: Number(value) };
     const written = typeof value === "object" && value !== null ? JSON.stringify(value) : trim(`${value ?? ""}`);
     if (written === "") return { time: Number.NaN };
     const time = this.times.read(typeof value === "number" ? value : written, process);

@@ -35,14 +35,21 @@ export { keyOf };
 /** What is wrong with one record. */
 export class Refusal extends Error {}
 
+/** Short, and all of ASCII's visible characters. */
+function isPlain(text: string): boolean {
+  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) <= 32 || text.charCodeAt(i) >= 127) return false;
+  return text.length > 0 && text.length <= 200;
+}
+
 export function optional(value: unknown, key: string): string | undefined {
   if (value === undefined || value === null) return undefined;
+  if (typeof value === "string" && isPlain(value)) return value;
   if (typeof value !== "string" && typeof value !== "number")
     throw new Refusal(`"${key}" must be text or a number, not ${quote(JSON.stringify(value))}`);
   if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
     throw new Refusal(`"${key}" is a number too large to keep every digit; write it in quotes`);
-  if (/^[!-~]{1,200}$/.test(`${value}`)) return `${value}`;
-  const text = trim(`${value}`).normalize();
+  if (typeof value === "number") return `${value}`;
+  const text = trim(value).normalize();
   const problem = text === "" ? undefined : nameProblem(key, text);
   if (problem) throw new Refusal(problem);
   return text || undefined;
