@@ -181,7 +181,10 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
   });
   const equals = firstEquals(trace.snapshots ?? []);
   return claims.map((claim, i) => {
-    const members = claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
+    const clocks = claim.source === "snapshot" ? trace.snapshots?.[i].clocks : undefined;
+    const members =
+      clocks?.filter((clock) => clock !== null).map(({ checkpoint }) => checkpoint) ??
+      claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
     if (claim.contents && run.kind.length === 0) {
       // With no events, only the values can show progress.
       const counted = members.map((c) =>
@@ -193,7 +196,7 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
       const key = JSON.stringify([claim.contents.states.map(({ values }) => values), counted]);
       return { key, receives: counted.some((count) => count === undefined || /[:[,=] ?[1-9]/.test(`${count}`)) };
     }
-    const state = claim.source === "snapshot" ? equals[i] : members.map((c) => checkpoints.position[c]);
+    const state = clocks ? equals[i] : members.map((c) => checkpoints.position[c]);
     return {
       key: JSON.stringify(state),
       receives: members.some((c) => checkpoints.position[c] > firstReceive[ownerOf(checkpoints.first, c)]),

@@ -9,7 +9,7 @@ const YARDSTICK = "JSON Lines";
 
 /** Per dimension, the run at the scales 1 and 10. Those with `million` have that many records at the scale 10. */
 const events = (n) => ({ processes: 10, rounds: 5000 * n, snapshots: 10, size: 100_000 * n, million: true });
-const processes = (n) => ({ processes: 1000 * n, rounds: 10, snapshots: 2, size: 1000 * n });
+const processes = (n) => ({ processes: 1000 * n, rounds: 6, snapshots: 2, size: 1000 * n });
 const snapshots = (n) => ({ processes: 5, rounds: 1000 * n, snapshots: 1000 * n, size: 1000 * n });
 const files = (n) => ({ processes: 200 * n, rounds: 20, snapshots: 2, files: 200 * n, size: 200 * n });
 const USUAL = { events, processes, snapshots, files };

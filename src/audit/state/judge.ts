@@ -13,7 +13,7 @@ import { type ChannelTools, judgeChannels } from "./channels.js";
 import { type Counted, Counters, counterWitness, Tally } from "./counters.js";
 import { Ledger } from "./ledger.js";
 import { contentsOf } from "./shown.js";
-import { type Channel, type InTransit, type Member, type Snapshot, stateAmount } from "./snapshot.js";
+import { BareSnapshot, type Channel, type InTransit, type Member, type Snapshot, stateAmount } from "./snapshot.js";
 import { snapshotSubjects } from "./subject.js";
 import { sumsOf, sumWitness } from "./sums.js";
 
@@ -88,12 +88,12 @@ export class StateJudge {
   /** Takes each claim in turn, once its cut is judged. */
   look(judged: ClaimResult, scene?: Scene): ClaimResult {
     const { whole } = this;
-    const members = judged.checkpoints.map((id) => this.memberAt(findCheckpoint(whole, this.names, id)));
     const { name, source } = judged;
     if (!this.isOfUse && !this.isAsked) {
-      this.snapshots.push({ name, source, members, channels: [], showsChannels: false });
+      this.snapshots.push(new BareSnapshot(judged, this.membersOf));
       return judged;
     }
+    const members = this.membersOf(judged);
     let [result, counted] = this.byCounters(judged, members);
     const actual = scene && this.hasEvents && whole.run.messages === "logged" ? scene.inTransit() : undefined;
     const inTransit = actual?.map((send): InTransit => ({ ...crossingMessage((scene as Scene).view, send), send }));
@@ -102,6 +102,7 @@ export class StateJudge {
       name,
       source,
       members,
+      size: members.length,
       channels: this.channelsOf(members, inTransit, this.hasEvents ? undefined : counted),
       showsChannels: isRecorded || inTransit !== undefined || counted !== undefined,
     };
@@ -130,13 +131,11 @@ export class StateJudge {
     rule: FindingRule | undefined,
   ): Promise<{ claims: ClaimResult[]; subjects: Subjects }> {
     const { whole, conserved } = this;
-    const claimed = new Set(
-      this.snapshots.flatMap(({ members }) => (members.length === 1 ? members[0].checkpoint : [])),
-    );
+    const claimed = new Set(this.snapshots.flatMap((each) => (each.size === 1 ? each.members[0].checkpoint : [])));
     const lone = unstated(this.trace).flatMap(({ name, members: [c, other] }): Snapshot | [] =>
       other !== undefined || claimed.has(c)
         ? []
-        : { name, source: "label", members: [this.memberAt(c)], channels: [], showsChannels: false },
+        : { name, source: "label", members: [this.memberAt(c)], size: 1, channels: [], showsChannels: false },
     );
     const snapshots = [...this.snapshots, ...lone];
     const isSaved = (i: number): boolean =>
@@ -170,6 +169,9 @@ export class StateJudge {
     });
     return { claims, subjects };
   }
+
+  private readonly membersOf = ({ checkpoints }: ClaimResult): Member[] =>
+    checkpoints.map((id) => this.memberAt(findCheckpoint(this.whole, this.names, id)));
 
   private memberAt(checkpoint: number): Member {
     const { first } = this.whole.checkpoints;

@@ -3,6 +3,7 @@ import { type Amount, amountOf, amountsOf } from "../../trace/amount.js";
 import { type ChannelRecord, messageValue } from "../../trace/contents.js";
 import type { Trace } from "../../trace/model.js";
 import type { Origin } from "../../trace/provenance.js";
+import type { ClaimResult } from "../result.js";
 
 /** A snapshot's checkpoint. `checkpoint` is its number in the whole log, and `index` that on its process. */
 export interface Member {
@@ -32,9 +33,35 @@ export interface Snapshot {
   readonly name: string;
   readonly source: "record" | "label" | "snapshot";
   readonly members: readonly Member[];
+  /** How many members it has. */
+  readonly size: number;
   readonly channels: readonly Channel[];
   /** Records, events or counters tell what is in the channels. */
   readonly showsChannels: boolean;
+}
+
+/** A snapshot of which only the cut is known. Few rules ask for its members, so they are found only then. */
+export class BareSnapshot implements Snapshot {
+  readonly name: string;
+  readonly source: Snapshot["source"];
+  readonly size: number;
+  readonly channels = [];
+  readonly showsChannels = false;
+  private found: readonly Member[] | undefined;
+
+  constructor(
+    private readonly claim: ClaimResult,
+    private readonly membersOf: (claim: ClaimResult) => Member[],
+  ) {
+    this.name = claim.name;
+    this.source = claim.source;
+    this.size = claim.checkpoints.length;
+  }
+
+  get members(): readonly Member[] {
+    this.found ??= this.membersOf(this.claim);
+    return this.found;
+  }
 }
 
 /** Undefined where the checkpoint lacks it. An initial state has the values of its `join`. */

@@ -46,8 +46,8 @@ export function snapshotSubjects(
     facts: {
       name: (i) => snapshots[i].name,
       source: (i) => snapshots[i].source,
-      processes: (i) => snapshots[i].members.length,
-      absent: (i) => processes.length - snapshots[i].members.length,
+      processes: (i) => snapshots[i].size,
+      absent: (i) => processes.length - snapshots[i].size,
       messages: (i) => snapshots[i].channels.reduce((sum, channel) => sum + sizeOf(channel), 0),
       total: ofSum(({ total }) => total),
       expected: ofSum(({ expected }) => expected),
@@ -64,8 +64,7 @@ export function snapshotSubjects(
     },
     forEach(visit, paths) {
       const needsAll = paths.some((path) => NEEDS_ALL.test(path));
-      for (const [i, { members }] of snapshots.entries())
-        if (!needsAll || members.length === processes.length) visit(i);
+      for (const [i, { size }] of snapshots.entries()) if (!needsAll || size === processes.length) visit(i);
     },
     nameOf: (i) => snapshots[i].name,
     witness(i, paths, facts) {

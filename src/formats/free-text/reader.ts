@@ -67,7 +67,8 @@ export class FreeText implements LineSink {
 
   read(fields: Fields, at: Context): void {
     const end = fields.type === "send" ? "from" : "to";
-    const own = typeof fields.process === "string" ? "process" : [end, "from"].find((key) => typeof fields[key] === "string");
+    const own =
+      typeof fields.process === "string" ? "process" : [end, "from"].find((key) => typeof fields[key] === "string");
     const name =
       own === undefined || (own === "from" && (fields.type === "recv" || fields.type === "channel"))
         ? undefined

@@ -21,7 +21,7 @@ export class MessageEnds {
   private readonly first: Int32Array;
   private readonly next: Int32Array;
   private readonly peer: Int32Array;
-  private readonly known = new Map<number, { readonly ends: End[]; readonly others: Map<number, Others> }>();
+  private readonly known = new Map<number, { readonly ends: EndIndex; readonly others: Map<number, Others> }>();
 
   /** `processOf` has `NONE` for a symbol that names no process. */
   constructor(
@@ -56,11 +56,11 @@ export class MessageEnds {
       const ends = this.endsFrom(first);
       if (ends.reduce((sum, { count }) => sum + count, 0) <= FEW)
         return othersAmong(ends, own, sends, toAll, processes);
-      known = { ends, others: new Map() };
+      known = { ends: indexed(ends), others: new Map() };
       this.known.set(first, known);
     }
     const key = 4 * own + 2 * Number(sends) + Number(toAll);
-    const others = known.others.get(key) ?? othersAmong(known.ends, own, sends, toAll, processes);
+    const others = known.others.get(key) ?? othersAmong(known.ends(own, sends), own, sends, toAll, processes);
     known.others.set(key, others);
     return others;
   }
@@ -80,6 +80,21 @@ export class MessageEnds {
     }
     return [...ends.values()];
   }
+}
+
+/** The ends that may bear on a send or a receive of one process, in their order. */
+type EndIndex = (own: number, sends: boolean) => End[];
+
+function indexed(ends: readonly End[]): EndIndex {
+  const keyOf = (process: number, sends: boolean): number => 2 * process + Number(sends);
+  const places = new Map<number, number[]>();
+  for (const [i, { own, peer, sends }] of ends.entries())
+    for (const key of [keyOf(own, sends), keyOf(peer, !sends)]) if (!places.get(key)?.push(i)) places.set(key, [i]);
+  return (own, sends) =>
+    [own, NONE]
+      .flatMap((process) => places.get(keyOf(process, sends)) ?? [])
+      .sort((a, b) => a - b)
+      .map((i) => ends[i]);
 }
 
 function othersAmong(ends: readonly End[], own: number, sends: boolean, toAll: boolean, processes: number): Others {

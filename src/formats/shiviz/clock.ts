@@ -92,6 +92,13 @@ export class Clock {
   }
 }
 
+let places: readonly string[] = [];
+
+function placesUpTo(length: number): readonly string[] {
+  if (places.length !== length) places = Array.from({ length }, (_, i) => `#${i}`);
+  return places;
+}
+
 /**
  * An array's entries are under their places, from 0, until it is known whose they are.
  * `like` is the host's clock before, which only makes this faster.
@@ -102,7 +109,7 @@ export function parseClock(written: string, like?: Clock): Clock | undefined {
   const array = ARRAY.exec(written)?.[1].split(/[\s,;]+/);
   try {
     const object = array ?? JSON.parse(written.replaceAll('\\"', '"'));
-    const names = array ? array.map((_, i) => `#${i}`) : Object.keys(object);
+    const names = array ? placesUpTo(array.length) : Object.keys(object);
     const counts = array ? array.map(Number) : Object.values<number>(object);
     return counts.every((count) => Number.isSafeInteger(count) && count >= 0)
       ? Clock.of(names, counts, like)

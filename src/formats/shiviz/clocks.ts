@@ -47,21 +47,28 @@ export function arrayClockOn(line: string): ClockLine | undefined {
 export function hostsByPlace(
   entries: readonly { readonly host: string; readonly clock: Clock }[],
 ): Map<string, string> | undefined {
-  const counts = new Map<string, Map<string, number[]>>();
+  const clocks = new Map<string, Clock[]>();
   const most = new Map<string, number>();
+  /** Per host and place, the lowest and the highest count. */
+  const ranges = new Map<string, Map<string, { low: number; high: number }>>();
   for (const { host, clock } of entries) {
-    const own = counts.get(host) ?? new Map<string, number[]>();
-    counts.set(host, own);
-    for (const [place, count] of clock.entries()) {
-      if (!own.get(place)?.push(count)) own.set(place, [count]);
-      most.set(place, Math.max(count, most.get(place) ?? 0));
+    if (!clocks.get(host)?.push(clock)) clocks.set(host, [clock]);
+    const own = ranges.get(host) ?? new Map<string, { low: number; high: number }>();
+    ranges.set(host, own);
+    for (const [i, place] of clock.names.entries()) {
+      const [count, range] = [clock.countAt(i), own.get(place)];
+      if (range === undefined) own.set(place, { low: count, high: count });
+      else if (count > range.high) range.high = count;
+      else if (count < range.low) range.low = count;
+      if (count > (most.get(place) ?? -1)) most.set(place, count);
     }
   }
-  const hosts = [...counts.keys()];
-  const ticks = (host: string, place: string): boolean => counts.get(host)?.get(place)?.includes(0) === false;
+  const hosts = [...clocks.keys()];
+  const ticks = (host: string, place: string): boolean => (ranges.get(host)?.get(place)?.low ?? 0) > 0;
   const isOwn = (host: string, place: string): boolean => {
-    const list = counts.get(host)?.get(place) ?? [];
-    return ticks(host, place) && list.includes(most.get(place) ?? 0) && new Set(list).size === list.length;
+    if (!ticks(host, place) || ranges.get(host)?.get(place)?.high !== most.get(place)) return false;
+    const counts = (clocks.get(host) ?? []).map((clock) => clock.get(place)).filter((count) => count !== undefined);
+    return new Set(counts).size === counts.length;
   };
   const byNumber = (base: number): string[] => hosts.map((host) => `#${Number(/(\d+)\D*$/.exec(host)?.[1]) - base}`);
   const possible = hosts.map((host) => [...most.keys()].filter((place) => isOwn(host, place)));

@@ -12,9 +12,9 @@ import { byLayout, type Stretch, type Written } from "./layout.js";
 
 export interface Entry {
   readonly host: string;
-  readonly clock: Clock;
+  clock: Clock;
   /** Its clock's count for its own host. */
-  readonly own: number;
+  own: number;
   readonly text: string;
   readonly time: string | undefined;
   readonly at: InputSpot;
@@ -39,6 +39,13 @@ export interface Section {
   readonly entries: readonly Entry[];
 }
 
+interface Fault {
+  readonly at: InputSpot;
+  readonly problem: string;
+}
+
+/** More than are ever shown. */
+const MOST_FAULTS = 100;
 const USUAL_DELIMITER = /^\s*=== (?<trace>.*) ===\s*$/;
 
 export function sectionsOf(
@@ -53,15 +60,24 @@ export function sectionsOf(
   const latest = new Map<string, Entry>();
   const sections = stretches.map((stretch) => {
     const entries: Entry[] = [];
-    for (const written of laidOut.get(stretch) ?? byPattern(stretch, stretch.pattern as RegExp, intake)) {
-      const entry = entryOf(written, latest.get(written.host), stretch.passage, intake);
-      if (entry === undefined) continue;
-      entries.push(entry);
-      latest.set(written.host, entry);
-    }
+    // What a pattern misses is told first, as that may be the cause of these.
+    const faults: Fault[] = [];
+    const take = (written: Written): void => {
+      if (faults.length === MOST_FAULTS) return;
+      const entry = entryOf(written, latest.get(written.host), stretch.passage);
+      if ("problem" in entry) faults.push(entry);
+      else {
+        entries.push(entry);
+        latest.set(written.host, entry);
+      }
+    };
+    if (stretch.pattern) byPattern(stretch, stretch.pattern, intake, take);
+    else for (const written of laidOut.get(stretch) ?? []) take(written);
+    for (const { at, problem } of faults) intake.problems.error(placeAt(at), problem);
     return { name: stretch.name, passage: stretch.passage, entries };
   });
-  return withNamedPlaces(sections, intake).filter(({ entries }) => entries.length > 0);
+  namePlaces(sections, intake);
+  return sections.filter(({ entries }) => entries.length > 0);
 }
 
 function stretchesOf(
@@ -99,11 +115,15 @@ function stretchesOf(
   }));
 }
 
-function byPattern({ passage, from, to }: Stretch, pattern: RegExp, intake: Intake): Written[] {
+function byPattern(
+  { passage, from, to }: Stretch,
+  pattern: RegExp,
+  intake: Intake,
+  visit: (written: Written) => void,
+): void {
   const text = `${passage.texts.slice(from, to).join("\n")}\n`;
   const lineAt = lineCounter(text, from);
-  const written: Written[] = [];
-  let covered = 0;
+  let [covered, matches] = [0, 0];
   // A clock that the pattern misses is an event that would silently be gone.
   const checkGap = (end: number): void => {
     const first = lineAt(covered);
@@ -121,11 +141,11 @@ function byPattern({ passage, from, to }: Stretch, pattern: RegExp, intake: Inta
     covered = match.index + match[0].length;
     const { host = "", clock = "", event = "", time, timestamp, date } = match.groups ?? {};
     const start = lineAt(match.index);
-    const [line, textLine] = [clock, event].map(
-      (part) => start + match[0].slice(0, Math.max(0, match[0].indexOf(part))).split("\n").length - 1,
-    );
+    const lineOf = (part: string): number => lineCounter(match[0], start)(match[0].indexOf(part));
+    const [line, textLine] = [lineOf(clock), lineOf(event)];
     const stamp = date !== undefined && time !== undefined ? `${date} ${time}` : (time ?? timestamp ?? date);
-    written.push({
+    matches++;
+    visit({
       host,
       clock,
       text: event,
@@ -148,12 +168,11 @@ function byPattern({ passage, from, to }: Stretch, pattern: RegExp, intake: Inta
   };
   const placeOf = (): Place => placeAt(passage.spot(lineAt(covered + 1)));
   eachWithinTime(text.matchAll(everywhere(pattern)), take, intake.problems, placeOf);
-  if (written.length > 0) checkGap(text.length);
-  return written;
+  if (matches > 0) checkGap(text.length);
 }
 
 /** `last` is the entry before with the same host, whose name has been checked. */
-function entryOf(written: Written, last: Entry | undefined, passage: Passage, { problems }: Intake): Entry | undefined {
+function entryOf(written: Written, last: Entry | undefined, passage: Passage): Entry | Fault {
   const { text, time } = written;
   const host = last?.host ?? trim(written.host);
   const at = passage.spot(written.line);
@@ -166,17 +185,17 @@ function entryOf(written: Written, last: Entry | undefined, passage: Passage, { 
       : own > 0 || clock.get("#0") !== undefined
         ? undefined
         : `the clock has no count for its own host ${quote(host)}; check the pattern's host group`);
-  if (problem || clock === undefined) return void problems.error(placeAt(at), problem ?? "");
+  if (problem || clock === undefined) return { at, problem: problem ?? "" };
   const other = written.textLine === undefined ? undefined : passage.spot(written.textLine);
   const textLine = other?.file === at.file ? other.line : undefined;
   return { host, clock, own, text, time, at, textLine, sends: undefined, receives: undefined };
 }
 
 /** Gives clocks that are arrays the hosts' names. */
-function withNamedPlaces(sections: readonly Section[], { problems }: Intake): readonly Section[] {
+function namePlaces(sections: readonly Section[], { problems }: Intake): void {
   const isArray = (entry: Entry): boolean => entry.own === 0 && entry.clock.get(entry.host) === undefined;
   const arrays = sections.flatMap(({ entries }) => entries.filter(isArray));
-  if (arrays.length === 0) return sections;
+  if (arrays.length === 0) return;
   const hosts =
     hostsByPlace(arrays) ??
     problems.fatal(
@@ -184,13 +203,10 @@ function withNamedPlaces(sections: readonly Section[], { problems }: Intake): re
       'cannot tell which entry of the clocks is whose; number the hosts as the entries are, or write clocks like {"a":1, "b":2}',
     );
   let last: Clock | undefined;
-  const named = (entry: Entry): Entry => {
+  for (const entry of arrays) {
     const counts = new Map(entry.clock.entries().map(([place, count]) => [hosts.get(place) ?? place, count]));
     last = Clock.of([...counts.keys()], [...counts.values()], last);
-    return { ...entry, clock: last, own: last.get(entry.host) ?? 0 };
-  };
-  return sections.map((section) => ({
-    ...section,
-    entries: section.entries.map((entry) => (isArray(entry) ? named(entry) : entry)),
-  }));
+    entry.clock = last;
+    entry.own = last.get(entry.host) ?? 0;
+  }
 }

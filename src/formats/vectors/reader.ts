@@ -166,5 +166,9 @@ function originsOf(lists: readonly (readonly Written[])[], starts: readonly Int3
   for (const [p, list] of files.entries())
     for (const file of new Set(starts[p][list.length] < starts[p][list.length + 1] ? [...list, first.file] : list))
       if (!writers.get(file.log)?.add(p)) writers.set(file.log, new Set([p]));
-  return { writers, event: () => undefined, checkpoint: (p, k) => files[p][k - 1] && { file: files[p][k - 1], line: lines[p][k - 1] } };
+  return {
+    writers,
+    event: () => undefined,
+    checkpoint: (p, k) => files[p][k - 1] && { file: files[p][k - 1], line: lines[p][k - 1] },
+  };
 }
