@@ -2,7 +2,7 @@ import { CHECKS, type Check } from "../trace/claims.js";
 import type { Conserved } from "../trace/contents.js";
 import type { Trace } from "../trace/model.js";
 import type { Verdicts } from "./doubts/weigh.js";
-import { absentFrom, unstated } from "./labels.js";
+import { isComplete, unstated } from "./labels.js";
 import type { Audit } from "./result.js";
 import type { StateJudge } from "./state/judge.js";
 
@@ -22,8 +22,7 @@ export function coverageOf(
 ): Pick<Audit, "checked" | "unchecked"> & { unmet: string[] } {
   const labels = unstated(trace);
   const snapshots = claims.filter(({ source }) => source === "snapshot");
-  const isWhole =
-    labels.every(({ members }) => absentFrom(trace, members).length === 0) && claims.every(({ partial }) => !partial);
+  const isWhole = labels.every(({ members }) => isComplete(trace, members)) && claims.every(({ partial }) => !partial);
   const isRecorded = trace.contents?.channels !== undefined;
   // A restart of an MPI job records empty channels, which its strong claim tests.
   const isRestart =

@@ -1,5 +1,5 @@
 import { NONE, type Trace } from "../trace/model.js";
-import { firstAtLeast, ownerOf } from "../trace/sorted.js";
+import { firstAbove, firstAtLeast, ownerOf } from "../trace/sorted.js";
 
 /** Checkpoints that had one label at one time. They are numbered as in the whole log, before any restore. */
 export interface Labelled {
@@ -43,25 +43,40 @@ function generationsIn({ history }: Trace): (members: number[]) => number[][] {
   const died = (c: number): number => restores[droppedBy[c]]?.recovery ?? Number.POSITIVE_INFINITY;
   return (members) => {
     const met = new Set<number>();
-    return [...new Set(members.map(died))]
-      .sort((a, b) => a - b)
-      .map((end) => members.filter((c) => died(c) === end || (born(c) < end && end < died(c))))
-      .filter((standing) => {
-        const before = met.size;
-        for (const c of standing) met.add(c);
-        return met.size > before;
-      });
+    const ends = [...new Set(members.map(died))].sort((a, b) => a - b);
+    const groups = ends.map((): number[] => []);
+    for (const c of members) {
+      const last = firstAtLeast(ends, died(c));
+      for (let i = Math.min(last, firstAbove(ends, born(c))); i <= last; i++) groups[i].push(c);
+    }
+    return groups.filter((standing) => {
+      const before = met.size;
+      for (const c of standing) met.add(c);
+      return met.size > before;
+    });
   };
 }
 
+const unstatedIn = new WeakMap<Trace, readonly Labelled[]>();
+
 /** The labels that no stated claim stands in for. */
-export function unstated(trace: Trace): Labelled[] {
-  const stated = new Set(trace.claims.map(({ name }) => name));
-  return trace.snapshots ? [] : labelled(trace).filter(({ name }) => !stated.has(name));
+export function unstated(trace: Trace): readonly Labelled[] {
+  let found = unstatedIn.get(trace);
+  if (found === undefined) {
+    const stated = new Set(trace.claims.map(({ name }) => name));
+    found = trace.snapshots ? [] : labelled(trace).filter(({ name }) => !stated.has(name));
+    unstatedIn.set(trace, found);
+  }
+  return found;
 }
 
 export function loneLabels(trace: Trace): string[] {
   return unstated(trace).flatMap(({ name, members }) => (members.length === 1 ? name : []));
+}
+
+/** Whether every process has a checkpoint among these. */
+export function isComplete(trace: Trace, members: readonly number[]): boolean {
+  return members.length >= trace.run.processes.length && absentFrom(trace, members).length === 0;
 }
 
 /** The processes with no checkpoint among these. */

@@ -58,14 +58,17 @@ function strangers(known: Case): Threat[] {
   const { processes, firstEvent } = run;
   if (known.incomplete.length === 0) return [];
   const isIdle = processes.map((_, p) => countEvents(run, APPLICATION, firstEvent[p], firstEvent[p + 1]) === 0);
+  const busy = [...processes.keys()].filter((p) => !isIdle[p]);
+  const namesakes: number[][] = [];
+  const alike = (p: number): number[] => {
+    namesakes[p] ??= busy.filter((q) => areAlike(processes[p], processes[q]));
+    return namesakes[p];
+  };
   const found = new Map<number, Threat>();
-  for (const { members, absent } of known.incomplete) {
+  for (const { members, lacks } of known.incomplete) {
     for (const c of members) {
       const p = ownerOf(checkpoints.first, c);
-      const q =
-        isIdle[p] && !found.has(p)
-          ? absent.find((each) => !isIdle[each] && areAlike(processes[p], processes[each]))
-          : undefined;
+      const q = isIdle[p] && !found.has(p) ? alike(p).find(lacks) : undefined;
       if (q === undefined) continue;
       found.set(p, {
         kind: "name",
@@ -97,7 +100,7 @@ function garbledLabels(known: Case): Threat[] {
     const starts = isNext ? [] : Array.from(name.slice(1, 100), (_, i) => name.slice(0, i + 1));
     const meant = [stemOf(name), ...starts]
       .flatMap((key) => byKey.get(key)?.slice(0, 20) ?? [])
-      .find((other) => other.name !== name && other.absent.includes(p));
+      .find((other) => other.name !== name && other.lacks(p));
     if (meant === undefined) return [];
     return {
       kind: "name",
@@ -105,6 +108,7 @@ function garbledLabels(known: Case): Threat[] {
       fix: "give the checkpoints of a snapshot exactly the same label",
       at: spotOf(known, members[0]),
       hides: true,
+      about: [name, meant.name],
       claim: (claim) => [name, meant.name].includes(claim.name) && isOpenToCheckpoints(claim),
     };
   });

@@ -1,3 +1,4 @@
+import { NONE } from "../../trace/model.js";
 import type { Doubt, Spot } from "../../trace/provenance.js";
 import { type Case, isOpenToCheckpoints, type Judged, restsOn, type Threat } from "./threat.js";
 
@@ -24,7 +25,7 @@ const TESTS: TestsOf = {
   gap({ process }, known) {
     const p = known.names.find(process);
     return {
-      hides: known.incomplete.some(({ members, absent }) => members.length === 1 && absent.includes(p)),
+      hides: known.incomplete.some(({ members, lacks }) => members.length === 1 && p !== NONE && lacks(p)),
       claim: (claim) => known.isNumbered(claim) || (!claim.members.has(p) && isOpenToCheckpoints(claim)),
     };
   },

@@ -4,6 +4,7 @@ import { nameAt } from "../../trace/names.js";
 import { compareSpots, NAMELESS, type Skipped } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { MessageHints } from "./message-hints.js";
+import { MissedReceives } from "./missed-receives.js";
 import { type Case, type Judged, restsOn, type Threat } from "./threat.js";
 import type { Gist } from "./words.js";
 
@@ -25,6 +26,7 @@ export class SkippedMessages {
   /** Per log, the last line that seems to be a send, and the first that seems to be a receive. */
   private readonly lastSend = new Map<string, Skipped>();
   private readonly firstReceive = new Map<string, Skipped>();
+  private readonly missed = new MissedReceives();
   private readonly suspected = new Set<string>();
 
   constructor(private readonly known: Case) {
@@ -61,8 +63,8 @@ export class SkippedMessages {
     if (from.length > 0 && (receives || isLoose) && !this.firstReceive.has(log)) this.firstReceive.set(log, line);
     for (const sender of sends && !receives && to.length > 0 ? [] : from)
       for (const send of this.lastUnreceived.get(sender)?.values() ?? [])
-        if (!this.suspected.has(`${log} ${send}`) && this.mayBeNextOnChannel(line, send)) {
-          this.suspected.add(`${log} ${send}`);
+        if (!this.suspected.has(`next ${log} ${send}`) && this.mayBeNextOnChannel(line, send)) {
+          this.suspected.add(`next ${log} ${send}`);
           this.missedReceive(line, send);
         }
   }
@@ -80,6 +82,11 @@ export class SkippedMessages {
         recovery: () => true,
       });
     return this.threats;
+  }
+
+  /** Of the lines that would do the same to a witness, only the first can be named. */
+  private isFirst(suspicion: string): boolean {
+    return this.suspected.size < this.suspected.add(suspicion).size;
   }
 
   /** A line that names only a sender fits a named message if it follows the receive of the message before. */
@@ -109,22 +116,28 @@ export class SkippedMessages {
           each.to === run.processes[to],
       ) ?? false;
     const isNew = run.partner[send] === NONE;
+    const isUndone = isNew && known.trace.run.kind[send] !== run.kind[send];
+    const sentBefore = recordedBy[send] - checkpoints.first[from];
     const claim = (judged: Judged): boolean => {
       if (!judged.holds)
         return isInWitness(judged.witness) || (isOfValues(judged) && known.mayStand(line, "before", judged, to));
-      const isSentAfter = recordedBy[send] - checkpoints.first[from] > (judged.members.get(from) ?? 0);
+      const isSentAfter = sentBefore > (judged.members.get(from) ?? 0);
       const mindsTransit = judged.channelState !== undefined || judged.criterion !== "consistent";
       return isNew && (isSentAfter || mindsTransit || name === NAMELESS) && known.mayStand(line, "before", judged, to);
     };
-    this.threats.push({
+    const threat: Threat = {
       kind: "skipped",
       at: [line, ...[known.provenance.origins.event(send) ?? []].flat()],
       message: `${name === NAMELESS ? "a message" : name} from ${run.processes[from]} is never received, but a skipped line may be its receive`,
       fix: READ_OR_IGNORE,
+      about: this.isFirst(`receive ${from} ${to} ${name}`) ? [name] : [],
+      among: this.missed.among,
       claim,
-      recovery: ({ holds, witness }) =>
-        holds ? isNew && known.trace.run.kind[send] !== run.kind[send] : isInWitness(witness),
-    });
+      recovery: ({ holds, witness }) => (holds ? isUndone : isInWitness(witness)),
+    };
+    this.threats.push(threat);
+    const reach = !isNew ? 0 : name === NAMELESS ? Number.POSITIVE_INFINITY : sentBefore;
+    this.missed.add(threat, line.file, from, to, reach, isUndone);
   }
 
   private missedResend(line: Skipped, name: string): void {
@@ -133,10 +146,19 @@ export class SkippedMessages {
     const origin = send === undefined ? undefined : known.provenance.origins.event(send);
     if (send === undefined || origin === undefined || (compareSpots(line, origin) ?? 1) <= 0) return;
     if (!known.mayBeOf(line, ownerOf(known.whole.run.firstEvent, send))) return;
+    if (!this.isFirst(`resend ${name}`)) return;
     const falls = ({ witness }: { witness: Witness | null }): boolean =>
       restsOn(witness, ({ message }) => message === name);
     const message = `a restore undoes the send of ${name}, but a skipped line may send it again`;
-    this.threats.push({ kind: "skipped", at: [line], message, fix: READ_OR_IGNORE, claim: falls, recovery: falls });
+    this.threats.push({
+      kind: "skipped",
+      at: [line],
+      message,
+      fix: READ_OR_IGNORE,
+      about: [name],
+      claim: falls,
+      recovery: falls,
+    });
   }
 
   /** A whole message may be missing. It is an orphan only if it is sent after a checkpoint and received before one. */

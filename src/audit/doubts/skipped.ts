@@ -28,11 +28,13 @@ export function skippedThreats(known: Case): Threat[] {
 class SkippedStates {
   private readonly threats = new Map<string, Threat>();
   private readonly labels: ReadonlySet<string>;
+  private readonly restorers: ReadonlySet<number>;
   private readonly shapes: ReadonlySet<string>;
   private readonly incomplete: ReadonlyMap<string, Case["incomplete"][number]>;
 
   constructor(private readonly known: Case) {
     this.labels = new Set([...known.whole.checkpoints.labels.values(), ...known.trace.claims.map(({ name }) => name)]);
+    this.restorers = new Set(known.trace.history?.restores.map(({ process }) => process));
     this.shapes = new Set([...this.labels].map(shapeOf));
     this.incomplete = new Map(known.incomplete.map((snapshot) => [snapshot.name, snapshot]));
   }
@@ -62,8 +64,9 @@ class SkippedStates {
     for (const label of labels) {
       const snapshot = this.incomplete.get(label);
       const mayBeAbsent = (p: number): boolean => named.includes(p) || (named.length === 0 && known.mayBeOf(line, p));
-      if (snapshot?.absent.some(mayBeAbsent))
+      if (snapshot && known.whole.run.processes.some((_, p) => snapshot.lacks(p) && mayBeAbsent(p)))
         this.add(label, line, `names the snapshot ${quote(label)}, for which some process has no checkpoint`, {
+          about: [label],
           claim: (claim) => claim.name === label && isOpenToCheckpoints(claim),
         });
       else if (
@@ -84,17 +87,17 @@ class SkippedStates {
   /** Beside a process's own restore records, such a line is only talk of them. */
   private missedRestore(line: Skipped, named: readonly number[]): void {
     const { known } = this;
-    const restorers = new Set(known.trace.history?.restores.map(({ process }) => process));
+    if (this.threats.has("restore")) return;
     const candidates =
       named.length > 0 ? named : [...known.whole.run.processes.keys()].filter((p) => known.mayBeOf(line, p));
-    if (candidates.some((p) => restorers.has(p))) return;
+    if (candidates.some((p) => this.restorers.has(p))) return;
     this.add("restore", line, "may be a restore", {
       claim: (claim) => !claim.holds && !known.hasFirmOrphan(claim),
       recovery: () => true,
     });
   }
 
-  private add(key: string, line: Skipped, what: string, tests: Pick<Threat, "claim" | "recovery">): void {
+  private add(key: string, line: Skipped, what: string, tests: Pick<Threat, "about" | "claim" | "recovery">): void {
     if (!this.threats.has(key))
       this.threats.set(key, {
         kind: "skipped",

@@ -2,7 +2,8 @@ import type { Witness, WitnessMessage } from "../../analysis/witness/types.js";
 import { NONE, SEND, type Trace } from "../../trace/model.js";
 import { nameAt, ProcessNames } from "../../trace/names.js";
 import { compareSpots, NAMELESS, type Provenance, type Spot } from "../../trace/provenance.js";
-import { absentFrom, type Labelled, unstated, wholeOf } from "../labels.js";
+import { ownerOf } from "../../trace/sorted.js";
+import { isComplete, type Labelled, unstated, wholeOf } from "../labels.js";
 import type { ClaimResult, RecoveryResult } from "../result.js";
 
 /** A decided claim. `members` has, by process, the number of its checkpoint, which is infinite for a live state. */
@@ -18,6 +19,10 @@ export interface Threat {
   readonly at?: readonly Spot[];
   /** There may be a snapshot or a recovery that the audit has not seen at all. */
   readonly hides?: boolean;
+  /** It can change only a verdict that has one of these names, or a message of such a name in its witness. */
+  readonly about?: readonly string[];
+  /** Or else one for which this gives it or an earlier threat that does. For a recovery, it is given no claim. */
+  readonly among?: (claim: Judged | undefined) => readonly Threat[];
   claim?(claim: Judged): boolean | readonly Spot[];
   recovery?(recovery: RecoveryResult): boolean;
 }
@@ -38,7 +43,9 @@ export class Case {
   readonly whole: Trace;
   readonly names: ProcessNames;
   /** Snapshots by label that lack some process. */
-  readonly incomplete: readonly (Labelled & { readonly absent: readonly number[] })[];
+  readonly incomplete: readonly (Labelled & { lacks(process: number): boolean })[];
+  /** The names that are sent more than once on a channel. */
+  private repeated: Set<string> | undefined;
 
   constructor(
     readonly trace: Trace,
@@ -46,9 +53,12 @@ export class Case {
   ) {
     this.whole = wholeOf(trace);
     this.names = new ProcessNames(trace.run.processes);
-    this.incomplete = unstated(trace)
-      .map((snapshot) => ({ ...snapshot, absent: absentFrom(trace, snapshot.members) }))
-      .filter(({ absent }) => absent.length > 0);
+    const { first } = this.whole.checkpoints;
+    this.incomplete = unstated(trace).flatMap((snapshot) => {
+      if (isComplete(trace, snapshot.members)) return [];
+      const present = new Set(snapshot.members.map((c) => ownerOf(first, c)));
+      return { ...snapshot, lacks: (process: number) => !present.has(process) };
+    });
   }
 
   sendOf({ from, sendEvent }: WitnessMessage): number {
@@ -85,13 +95,13 @@ export class Case {
   private isUnique(message: WitnessMessage): boolean {
     const { run } = this.whole;
     if (message.message === NAMELESS || message.occurrence !== undefined) return false;
-    if (run.repeats.length === 0) return true;
-    const send = this.sendOf(message);
-    const end = run.firstEvent[this.names.find(message.from) + 1];
-    for (let e = send + 1; e < end; e++)
-      if (run.repeats[e] === 1 && run.peer[e] === run.peer[send] && nameAt(run.messageNames, e) === message.message)
-        return false;
-    return true;
+    const keyOf = (send: number): string =>
+      `${ownerOf(run.firstEvent, send)} ${run.peer[send]} ${nameAt(run.messageNames, send)}`;
+    if (this.repeated === undefined) {
+      this.repeated = new Set();
+      for (let e = 0; e < run.repeats.length; e++) if (run.repeats[e] === 1) this.repeated.add(keyOf(e));
+    }
+    return this.repeated.size === 0 || !this.repeated.has(keyOf(this.sendOf(message)));
   }
 
   /** The application's sends with no receive that stands. */

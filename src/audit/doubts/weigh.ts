@@ -3,6 +3,7 @@ import type { Trace } from "../../trace/model.js";
 import { type Spot, sourcesAt } from "../../trace/provenance.js";
 import type { ClaimResult, OpenDoubt, RecoveryResult } from "../result.js";
 import { partsOfId } from "../sources.js";
+import { Docket } from "./docket.js";
 import { nameThreats } from "./names.js";
 import { recordedThreats } from "./recorded.js";
 import { skippedThreats } from "./skipped.js";
@@ -26,12 +27,14 @@ export function weighDoubts(trace: Trace, verdicts: Verdicts): Verdicts & { doub
   const threats = [...recordedThreats(known), ...nameThreats(known), ...skippedThreats(known)];
   const open = new Map<Threat, { at: readonly Spot[]; witness?: Witness | null }>();
   for (const threat of threats) if (threat.hides) open.set(threat, { at: threat.at ?? [] });
+  const docket = new Docket(threats);
 
   const shaken = <T extends ClaimResult | RecoveryResult>(
     result: T,
     test: (threat: Threat) => boolean | readonly Spot[] | undefined,
+    judged?: Judged,
   ): T => {
-    for (const threat of result.holds === null ? [] : threats) {
+    for (const threat of result.holds === null ? [] : docket.against(result, judged)) {
       const found = test(threat);
       if (!found) continue;
       if (!open.has(threat))
@@ -65,7 +68,7 @@ export function weighDoubts(trace: Trace, verdicts: Verdicts): Verdicts & { doub
         return members;
       },
     };
-    return shaken(claim, (threat) => threat.claim?.(judged));
+    return shaken(claim, (threat) => threat.claim?.(judged), judged);
   });
   const recoveries = verdicts.recoveries.map((recovery) => shaken(recovery, (threat) => threat.recovery?.(recovery)));
   const doubts = [...open].slice(0, MOST_DOUBTS).map(([{ kind, message, fix }, { at, witness }]) => ({

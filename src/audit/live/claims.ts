@@ -4,7 +4,9 @@ import type { Claim } from "../../trace/claims.js";
 import { channelStateWitness } from "../channel-state.js";
 import { doubledLabel } from "../claims.js";
 import { described, type History, isSend, type LiveMessage, type LiveProcess } from "./history.js";
+import { Leaps } from "./leaps.js";
 import { Probe, type ProbeHost } from "./probe.js";
+import type { Floor } from "./z-graph.js";
 
 type Listener = Parameters<ProbeHost["follow"]>[1];
 type Members = ReadonlyMap<LiveProcess, number>;
@@ -17,19 +19,17 @@ const FLOORS_KEPT = 4;
 /** Finds the claims that are broken whatever is logged next. */
 export class LiveClaims {
   private readonly listeners = new Map<LiveProcess, Listener[]>();
-  private readonly labels = new Map<
-    string,
-    { floor: readonly number[]; probe?: Probe; members: Map<LiveProcess, number> }
-  >();
+  private readonly labels = new Map<string, { floor: Floor; probe?: Probe; members: Map<LiveProcess, number> }>();
   private readonly recorded = new Set<string>();
+  private readonly leaps: Leaps[] = [];
   private records = 0;
   /** Per criterion, recent lines known to meet it. Starting from one keeps a claim's cost off the log's length. */
-  private readonly floors = new Map<StandardCriterion, (readonly number[])[]>();
+  private readonly floors = new Map<StandardCriterion, Floor[]>();
   private channels = { cut: [] as number[], messages: new Set<LiveMessage>() };
 
   constructor(
     private readonly history: History,
-    private readonly recoveryLine: readonly number[],
+    private readonly recoveryLine: () => Floor,
     private readonly onBroken: OnBroken,
   ) {}
 
@@ -49,7 +49,7 @@ export class LiveClaims {
     if (this.recorded.has(name)) return;
     const claim = this.labels.get(name);
     if (claim === undefined) {
-      this.labels.set(name, { floor: [...this.recoveryLine], members: new Map([[process, index]]) });
+      this.labels.set(name, { floor: this.recoveryLine(), members: new Map([[process, index]]) });
       return;
     }
     // A label is a claim only once it is shared.
@@ -79,12 +79,14 @@ export class LiveClaims {
     if (criterion === undefined || members.size < parts.length) return;
     const floors = this.floors.get(criterion) ?? [];
     this.floors.set(criterion, floors);
-    const candidates = criterion === "consistent" ? [this.recoveryLine, ...floors] : floors;
+    const candidates = criterion === "consistent" ? [this.recoveryLine(), ...floors] : floors;
     const floor =
-      candidates.find((line) => [...members].every(([process, index]) => (line[process.number] ?? 0) <= index)) ?? [];
+      candidates.find((line) => [...members].every(([process, index]) => line(process.number) <= index)) ?? (() => 0);
     let missing = members.size;
-    const probe = this.probe(claim.name, record, criterion, floor, (line) => {
-      if (missing === 0 && floors.unshift([...line]) > FLOORS_KEPT) floors.pop();
+    const probe = this.probe(claim.name, record, criterion, floor, (reachOf) => {
+      if (missing > 0) return;
+      const line = this.history.processes.map(reachOf);
+      if (floors.unshift((p) => line[p] ?? 0) > FLOORS_KEPT) floors.pop();
     });
     for (const [process, index] of members) {
       this.onceTaken(process, index, () => {
@@ -103,14 +105,20 @@ export class LiveClaims {
     name: string,
     record: number | undefined,
     criterion: StandardCriterion,
-    floor: readonly number[],
+    floor: Floor,
     settled: ProbeHost["settled"],
   ): Probe {
     return new Probe(criterion, floor, {
       follow: (process, listener) => this.follow(process, listener),
+      leapsOf: (process) => this.leapsOf(process),
       broken: (witness) => this.onBroken(name, record, witness),
       settled,
     });
+  }
+
+  private leapsOf(process: LiveProcess): Leaps {
+    this.leaps[process.number] ??= new Leaps(process);
+    return this.leaps[process.number];
   }
 
   private follow(process: LiveProcess, listener: Listener): void {

@@ -24,6 +24,9 @@ export type Change =
       readonly witness: Witness;
     };
 
+/** Each advance lists every process. With more than this, the advances that are read at once are told as one. */
+const MOST_TOLD_SINGLY = 100;
+
 /** Takes an event log's records in any interleaving of the processes, and tells of each change. */
 export class Monitor {
   /** The labels, and the places among the claim records, of the claims reported broken. */
@@ -33,15 +36,20 @@ export class Monitor {
   private readonly claims: LiveClaims;
   private readonly joined: LiveProcess[] = [];
   private readonly ids: { index: number; id: string }[] = [];
+  private hasAdvanced = false;
 
   constructor(
     private readonly graphOf: (criterion: string) => StandardCriterion | undefined,
     private readonly tell: (change: Change) => void,
   ) {
-    this.claims = new LiveClaims(this.history, this.graph.line, (name, record, witness) => {
-      this.broken.add(record ?? name);
-      tell({ type: "claim", name, source: record === undefined ? "label" : "record", holds: false, witness });
-    });
+    this.claims = new LiveClaims(
+      this.history,
+      () => this.graph.floor,
+      (name, record, witness) => {
+        this.broken.add(record ?? name);
+        tell({ type: "claim", name, source: record === undefined ? "label" : "record", holds: false, witness });
+      },
+    );
   }
 
   get recoveryLine(): string[] {
@@ -50,6 +58,12 @@ export class Monitor {
       if (this.ids[i]?.index !== index) this.ids[i] = { index, id: process.id(index) };
       return this.ids[i].id;
     });
+  }
+
+  /** Tells of the advances that were held back. */
+  flush(): void {
+    if (this.hasAdvanced) this.tell({ type: "recovery-line", line: this.recoveryLine });
+    this.hasAdvanced = false;
   }
 
   /** The structures here only grow, so it must not be given a restore or anything after one. */
@@ -139,6 +153,7 @@ export class Monitor {
   }
 
   private advance(process: LiveProcess): void {
-    if (this.graph.advance([process.number])) this.tell({ type: "recovery-line", line: this.recoveryLine });
+    if (this.graph.advance([process.number])) this.hasAdvanced = true;
+    if (this.joined.length <= MOST_TOLD_SINGLY) this.flush();
   }
 }

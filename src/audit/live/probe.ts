@@ -3,6 +3,8 @@ import { pathOf } from "../../analysis/witness/build.js";
 import type { Witness, WitnessMessage } from "../../analysis/witness/types.js";
 import { RECEIVE, SEND } from "../../trace/model.js";
 import { described, isSend, type LiveMessage, type LiveProcess } from "./history.js";
+import type { Leaps } from "./leaps.js";
+import type { Floor } from "./z-graph.js";
 
 /** Any line with the claim's checkpoints reaches this node: it is one of them, or `via` forces it. */
 interface Step {
@@ -18,15 +20,15 @@ interface Step {
 export interface ProbeHost {
   /** Asks to be shown each later event of the process, until it takes a checkpoint or leaves. */
   follow(process: LiveProcess, listener: { event(position: number): void; closed(): void }): void;
+  leapsOf(process: LiveProcess): Leaps;
   broken(witness: Witness): void;
   /** Nothing that is logged later can push the line further. */
-  settled(line: readonly number[]): void;
+  settled(reachOf: (process: LiveProcess) => number): void;
 }
 
 /** Follows what a claim's checkpoints imply as the log grows, looking at each event once, until they clash. */
 export class Probe {
   done = false;
-  private readonly reach: number[];
   private readonly limits = new Map<LiveProcess, number>();
   private readonly steps = new Map<LiveProcess, Step[]>();
   private readonly queue: [step: Step, from: number][] = [];
@@ -35,11 +37,9 @@ export class Probe {
   /** `floor` is a line that meets the criterion and is past no checkpoint of the claim, so nothing in it matters. */
   constructor(
     private readonly criterion: StandardCriterion,
-    floor: readonly number[],
+    private readonly floor: Floor,
     private readonly host: ProbeHost,
-  ) {
-    this.reach = [...floor];
-  }
+  ) {}
 
   /** A checkpoint of the claim, once it is taken. */
   add(process: LiveProcess, index: number): void {
@@ -50,13 +50,16 @@ export class Probe {
     this.work();
   }
 
+  private reachOf(process: LiveProcess): number {
+    return this.steps.get(process)?.at(-1)?.node ?? this.floor(process.number);
+  }
+
   private raise(step: Step): void {
     const { process, node } = step;
-    const from = this.reach[process.number] ?? 0;
+    const from = this.reachOf(process);
     if (this.done || node <= from) return;
     if (node > (this.limits.get(process) ?? node)) this.clash(step, "chosen");
     else if (process.left && node === process.open) this.clash(step, "last");
-    this.reach[process.number] = node;
     if (!this.steps.get(process)?.push(step)) this.steps.set(process, [step]);
     this.queue.push([step, from]);
   }
@@ -64,12 +67,10 @@ export class Probe {
   private work(): void {
     for (const [step, from] of this.queue) {
       const { process, node } = step;
-      for (
-        let position = (process.cuts[node] ?? process.events.length) - 1;
-        position >= process.cuts[from] && !this.done;
-        position--
-      )
-        this.examine(step, position);
+      const [low, high] = [process.cuts[from], process.cuts[node] ?? process.events.length];
+      const some = this.host.leapsOf(process).among(low, high, EDGES[this.criterion]);
+      for (let i = 0; i < (some?.length ?? high - low) && !this.done; i++)
+        this.examine(step, some?.[i] ?? high - 1 - i);
       if (node < process.open || this.done) continue;
       this.pending++;
       this.host.follow(process, {
@@ -78,7 +79,7 @@ export class Probe {
       });
     }
     this.queue.length = 0;
-    if (this.pending === 0 && !this.done) this.host.settled(this.reach);
+    if (this.pending === 0 && !this.done) this.host.settled((process) => this.reachOf(process));
   }
 
   private resume(finished: number, action: () => void): void {

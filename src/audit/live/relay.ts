@@ -3,9 +3,9 @@ import type { Intake } from "../../formats/intake.js";
 import type { LogBuilder } from "../../formats/log/builder.js";
 import { EVERYONE, UNNAMED_PEER } from "../../formats/log/peers.js";
 import type { LogRecord } from "../../formats/log/records.js";
-import { Aliases } from "../../trace/aliases.js";
 import { placeAt } from "../../trace/provenance.js";
 import type { Monitor } from "./monitor.js";
+import { LivePeers } from "./peers.js";
 
 type Message = Extract<LogRecord, { type: "send" | "recv" }>;
 
@@ -13,11 +13,9 @@ type Message = Extract<LogRecord, { type: "send" | "recv" }>;
 export class Relay {
   /** Lines and claims are now judged only at the end. */
   stopped = false;
-  /** The processes that files are named after, which may not have logged anything yet. */
-  readonly expected = new Set<string>();
+  readonly peers = new LivePeers(() => this.builder().roster);
   private readonly places = new Map<string, { at: InputSpot; time: number }>();
   private readonly checkpoints = new Map<string, number>();
-  private readonly peers = new Map<string, string>();
   private hasBroadcast = false;
 
   constructor(
@@ -58,8 +56,7 @@ export class Relay {
     const last = this.places.get(process);
     if (last === undefined) {
       this.places.set(process, { at, time });
-      if ((this.peers.get(process) ?? process) !== process)
-        return `${process} was taken for ${this.peers.get(process)}`;
+      if (this.peers.takenFor(process) !== process) return `${process} was taken for ${this.peers.takenFor(process)}`;
       if (this.hasBroadcast && !this.monitor.history.knows(process)) return `${process} appears after a broadcast`;
     } else {
       const { file } = last.at;
@@ -77,16 +74,9 @@ export class Relay {
     const { history } = this.monitor;
     if (type === "send" && EVERYONE.test(peer) && !history.knows(peer)) {
       this.hasBroadcast = true;
-      const all = new Set([...history.processes.map(({ name }) => name), ...(derived ? this.expected : [])]);
+      const all = new Set([...history.processes.map(({ name }) => name), ...(derived ? this.peers.expected : [])]);
       return [...all].filter((name) => name !== process);
     }
-    if (!this.peers.has(peer)) {
-      const { processes, derived: named } = this.builder().roster;
-      const all = [...new Set([...processes, ...(derived ? this.expected : [])])];
-      const isKnown = all.some((name) => name.toLowerCase() === peer.toLowerCase());
-      const aliases = isKnown ? undefined : new Aliases(all, (name) => named.has(name) || this.expected.has(name));
-      this.peers.set(peer, aliases?.find(peer) ?? peer);
-    }
-    return [this.peers.get(peer) ?? peer];
+    return [this.peers.find(peer, Boolean(derived))];
   }
 }

@@ -119,6 +119,7 @@ export class Watcher {
         if (this.options.control) withinTime(write, () => tooSlow(problems, { file: file.name }));
         else write();
         from += SLICE_BYTES;
+        if (from >= chunk.length || this.reader.records.damaged) this.monitor.flush();
         yield this.told.splice(0).map((change) => ({
           format: 1,
           ...(change.type === "claim" ? { ...change, witness: withSources(change.witness, this.locator) } : change),
@@ -171,7 +172,7 @@ export class Watcher {
     const sink = this.sinks.get(file) ?? reader.open(file);
     this.sinks.set(file, sink);
     const process = file.processFor();
-    if (process !== undefined && !file.stray) this.relay.expected.add(process);
+    if (process !== undefined && !file.stray) this.relay.peers.expect(process);
     return sink;
   }
 }

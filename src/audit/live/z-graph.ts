@@ -1,3 +1,12 @@
+import { firstAbove } from "../../trace/sorted.js";
+import { between, type Direction } from "./between.js";
+
+/** Per process, the index of a checkpoint. */
+export type Floor = (process: number) => number;
+
+/** From this many processes on, a component is worth searching around. */
+const LEAST_HUB = 16;
+
 /** A strongly connected set of nodes. On each process they are consecutive. */
 class Component {
   mergedInto: Component | undefined;
@@ -7,10 +16,11 @@ class Component {
   readonly impliedBy = new Map<number, number>();
   /** Receives in it whose send is not seen yet. */
   unmatched = 0;
-  readonly seen = { forward: 0, backward: 0 };
+  /** Its nodes that no checkpoint has closed yet. */
+  open = 1;
+  /** Once it is closed: the nodes that the line may not have reached yet, and must reach first. */
+  needs: [process: number, node: number][] | undefined;
 }
-
-type Direction = "forward" | "backward";
 
 /**
  * The Z-graph as it grows, with its components kept up to date. Nodes up to the recovery line are settled
@@ -22,10 +32,21 @@ export class LiveZGraph {
   private readonly nodes: (Component | undefined)[][] = [];
   /** Per process, those whose advance waits for its own. */
   private readonly waiting: Set<number>[] = [];
-  private searches = 0;
+  /** Per process and node on the line, the number of the advance that put it there. */
+  private readonly settledBy: number[][] = [];
+  private advances = 0;
+  /** The largest component that is not settled, as far as is known. */
+  private hub: Component | undefined;
+
+  /** The recovery line as it is now, whatever happens later. It takes no copy. */
+  get floor(): Floor {
+    const { advances, settledBy } = this;
+    return (p) => firstAbove(settledBy[p] ?? [0], advances) - 1;
+  }
 
   addProcess(): void {
     this.line.push(0);
+    this.settledBy.push([0]);
     this.waiting.push(new Set());
     this.nodes.push([undefined]);
     this.addNode(this.line.length - 1);
@@ -33,6 +54,7 @@ export class LiveZGraph {
 
   /** The process takes a checkpoint, which closes its open node. */
   addNode(p: number): void {
+    if (this.nodes[p].length > 1) this.find(p, this.nodes[p].length - 1).open--;
     const component = new Component();
     const index = this.nodes[p].push(component) - 1;
     component.span.set(p, { low: index, high: index });
@@ -47,7 +69,7 @@ export class LiveZGraph {
     if (v <= this.line[i]) return [];
     const [receiver, sender] = [this.find(j, u), this.find(i, v)];
     if (Math.max(receiver.implies.get(i) ?? 0, receiver.span.get(i)?.high ?? 0) >= v) return [];
-    const cycle = this.between(sender, receiver);
+    const cycle = between<Component>(this, sender, receiver, this.hub);
     receiver.implies.set(i, v);
     sender.impliedBy.set(j, Math.min(u, sender.impliedBy.get(j) ?? u));
     return cycle.length === 0 ? [] : this.merge(cycle);
@@ -60,8 +82,11 @@ export class LiveZGraph {
       const next = this.find(p, this.line[p] + 1);
       if (!this.isReady(next, p)) continue;
       moved = true;
+      this.advances++;
+      if (next === this.hub) this.hub = undefined;
       for (const [q, { low, high }] of next.span) {
         this.line[q] = high;
+        for (let node = low; node <= high; node++) this.settledBy[q].push(this.advances);
         this.nodes[q].fill(undefined, low, high + 1);
         changed.push(q, ...this.waiting[q]);
         this.waiting[q].clear();
@@ -71,16 +96,20 @@ export class LiveZGraph {
   }
 
   /** A component held up by its own open node or unmatched receive is looked at again when that process changes. */
-  private isReady({ unmatched, span, implies }: Component, p: number): boolean {
-    const waitFor = (q: number): false => {
+  private isReady(component: Component, p: number): boolean {
+    const { open, unmatched, span, implies } = component;
+    if (open > 0 || unmatched > 0) return false;
+    component.needs ??= [
+      ...Array.from(span, ([q, { low }]): [number, number] => [q, low - 1]),
+      ...[...implies].filter(([q]) => !span.has(q)),
+    ];
+    const { needs } = component;
+    for (; needs.length > 0; needs.pop()) {
+      const [q, node] = needs[needs.length - 1];
+      if (node <= this.line[q]) continue;
       this.waiting[q].add(p);
       return false;
-    };
-    // Lower nodes come first: until they are on the line, a change on their process does not reach this component.
-    for (const [q, { low }] of span) if (low > this.line[q] + 1) return waitFor(q);
-    for (const [q, { high }] of span) if (high === this.nodes[q].length - 1) return false;
-    if (unmatched > 0) return false;
-    for (const [q, node] of implies) if (node > this.line[q] && !span.has(q)) return waitFor(q);
+    }
     return true;
   }
 
@@ -91,11 +120,11 @@ export class LiveZGraph {
     return component;
   }
 
-  private neighbours(
-    { span, implies, impliedBy }: Component,
-    direction: Direction,
-    visit: (next: Component) => void,
-  ): void {
+  weight({ span, implies, impliedBy }: Component): number {
+    return span.size + implies.size + impliedBy.size;
+  }
+
+  neighbours({ span, implies, impliedBy }: Component, direction: Direction, visit: (next: Component) => void): void {
     const step = (p: number, node: number): void => {
       if (node > this.line[p] && node < this.nodes[p].length) visit(this.find(p, node));
     };
@@ -103,35 +132,17 @@ export class LiveZGraph {
     for (const [p, node] of direction === "forward" ? implies : impliedBy) if (!span.has(p)) step(p, node);
   }
 
-  /** The components on paths from one to another. Searches from both ends in turn, and costs what the smaller side does. */
-  private between(from: Component, to: Component): Component[] {
-    const mark = ++this.searches;
-    const sides = { forward: [from], backward: [to] };
-    from.seen.forward = to.seen.backward = mark;
-    const expand = (direction: Direction, index: number, within?: Direction): void =>
-      this.neighbours(sides[direction][index], direction, (next) => {
-        if (next.seen[direction] === mark || (within && next.seen[within] !== mark)) return;
-        next.seen[direction] = mark;
-        sides[direction].push(next);
-      });
-    let done = 0;
-    for (; done < sides.backward.length && done < sides.forward.length; done++) {
-      expand("backward", done);
-      expand("forward", done);
-    }
-    const [whole, other]: Direction[] =
-      done === sides.backward.length ? ["backward", "forward"] : ["forward", "backward"];
-    if (sides[other][0].seen[whole] !== mark) return [];
-    for (; done < sides[other].length; done++) expand(other, done, whole);
-    return sides[other].filter((component) => component.seen[whole] === mark);
-  }
-
   private merge(cycle: readonly Component[]): [number, number][] {
-    const size = ({ span }: Component): number => span.size;
-    const root = cycle.reduce((largest, each) => (size(each) > size(largest) ? each : largest));
-    const tops = cycle.flatMap(({ span }) => Array.from(span, ([p, { high }]): [number, number] => [p, high]));
-    for (const part of cycle) {
-      if (part === root) continue;
+    const root = cycle.reduce((largest, each) => (this.weight(each) > this.weight(largest) ? each : largest));
+    const others = cycle.filter((part) => part !== root);
+    const tops = others.flatMap(({ span }) => Array.from(span, ([p, { high }]): [number, number] => [p, high]));
+    for (const p of new Set(tops.map(([each]) => each))) {
+      const own = root.span.get(p);
+      if (own) tops.push([p, own.high]);
+    }
+    root.needs = undefined;
+    for (const part of others) {
+      root.open += part.open;
       part.mergedInto = root;
       root.unmatched += part.unmatched;
       for (const [p, { low, high }] of part.span) {
@@ -141,6 +152,7 @@ export class LiveZGraph {
       for (const [p, node] of part.implies) root.implies.set(p, Math.max(node, root.implies.get(p) ?? node));
       for (const [p, node] of part.impliedBy) root.impliedBy.set(p, Math.min(node, root.impliedBy.get(p) ?? node));
     }
+    if (this.hub?.mergedInto || root.span.size >= (this.hub?.span.size ?? LEAST_HUB)) this.hub = root;
     return tops.filter(([p, high]) => high < (root.span.get(p)?.high ?? 0)).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
   }
 }

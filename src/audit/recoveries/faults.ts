@@ -4,6 +4,7 @@ import { isWiped } from "../../trace/history/means.js";
 import type { History, Restore } from "../../trace/model.js";
 import { NONE, RECEIVE, SEND } from "../../trace/model.js";
 import { checkpointId, messageLabel } from "../../trace/names.js";
+import { firstAbove, firstAtLeast } from "../../trace/sorted.js";
 
 /** Per recovery: its first fault, how many it has, and how many undone receives were made again. */
 export interface Faults {
@@ -36,12 +37,15 @@ export function faultsOf(history: History): Faults[] {
 
 class FaultFinder {
   readonly faults: Faults[];
-  private readonly restoresOf: Restore[][];
+  private readonly crashEvents: readonly number[];
+  private readonly restoreEvents: readonly number[];
+  private readonly restoreTimes: readonly number[];
 
   constructor(private readonly history: History) {
     this.faults = history.recoveries.map(() => ({ witness: null, count: 0, redelivered: 0 }));
-    this.restoresOf = history.whole.run.processes.map(() => []);
-    for (const restore of history.restores) this.restoresOf[restore.process].push(restore);
+    this.crashEvents = history.crashes.map(({ event }) => event);
+    this.restoreEvents = history.restores.map(({ event }) => event);
+    this.restoreTimes = this.restoreEvents.map((event) => history.whole.run.time[event]);
   }
 
   checkStorage(restore: Restore): void {
@@ -57,8 +61,8 @@ class FaultFinder {
         `${name} restores ${this.stateOf(restore)}, but that checkpoint was ${where} wiped it`,
       ]);
     }
-    const crash = crashes.findLast((each) => each.process === process && each.event < event);
-    if (crash?.recovery !== recovery) return;
+    const crash = crashes[firstAtLeast(this.crashEvents, event) - 1];
+    if (crash?.process !== process || crash.recovery !== recovery) return;
     for (let e = whole.checkpoints.position[checkpoint]; e < Math.min(position, crash.event); e++) {
       const isReplayed = whole.run.kind[e] === RECEIVE && (history.restores[undoneBy[e]]?.event ?? event + 1) > event;
       if (!isReplayed || (logged.get(e)?.position ?? Number.NaN) <= event) continue;
@@ -98,8 +102,8 @@ class FaultFinder {
 
   private duplicate(from: number, send: number, receive: number): void {
     const restore =
-      this.restoresOf[this.history.whole.run.peer[send]].findLast(({ event }) => event < receive) ??
-      this.restoresOf[from].find(({ event }) => event > send) ??
+      this.restoreOf(this.history.whole.run.peer[send], firstAtLeast(this.restoreEvents, receive) - 1) ??
+      this.restoreOf(from, firstAbove(this.restoreEvents, send)) ??
       this.history.restores[this.history.restores.length - 1];
     this.report(restore, "duplicate", () => {
       const m = receivedMessage(this.history, receive);
@@ -113,10 +117,12 @@ class FaultFinder {
   /** A message that is never received is a recovery's fault only if it is known to be sent before that recovery. */
   private lost(from: number, send: number, receiveUndone: Restore | undefined): void {
     const { run } = this.history.whole;
+    const to = run.peer[send];
+    const [low, high] = [to, to + 1].map((p) => firstAtLeast(this.restoreEvents, run.firstEvent[p]));
     const restore =
       receiveUndone ??
-      this.restoresOf[from].find(({ event }) => event > send) ??
-      this.restoresOf[run.peer[send]].find(({ event }) => run.timed && run.time[event] >= run.time[send]);
+      this.restoreOf(from, firstAbove(this.restoreEvents, send)) ??
+      (run.timed ? this.restoreOf(to, firstAtLeast(this.restoreTimes, run.time[send], low, high)) : undefined);
     if (restore === undefined) return;
     this.report(restore, "lost", () => {
       const m = { ...witnessMessage(this.history.whole, send), role: "in-transit" as const };
@@ -125,6 +131,12 @@ class FaultFinder {
         : `it is in transit when ${run.processes[restore.process]} restores ${this.stateOf(restore)}`;
       return [[m], `${messageLabel(m)} is lost: ${m.from} keeps its send, ${how}, and the log ends without a replay`];
     });
+  }
+
+  /** The restore of that number, if it is the process's. */
+  private restoreOf(process: number, number: number): Restore | undefined {
+    const restore: Restore | undefined = this.history.restores[number];
+    return restore?.process === process ? restore : undefined;
   }
 
   private stateOf({ checkpoint, replayed }: Restore): string {

@@ -85,12 +85,12 @@ export class StateJudge {
     return this.shown.length > 0 || this.counters !== undefined || this.whole.contents?.channels !== undefined;
   }
 
-  /** Takes each claim in turn, once its cut is judged. */
-  look(judged: ClaimResult, scene?: Scene): ClaimResult {
+  /** Takes each claim once its cut is judged. `place` is its place among the results. */
+  look(judged: ClaimResult, scene?: Scene, place = this.snapshots.length): ClaimResult {
     const { whole } = this;
     const { name, source } = judged;
     if (!this.isOfUse && !this.isAsked) {
-      this.snapshots.push(new BareSnapshot(judged, this.membersOf));
+      this.snapshots[place] = new BareSnapshot(judged, this.membersOf);
       return judged;
     }
     const members = this.membersOf(judged);
@@ -106,7 +106,7 @@ export class StateJudge {
       channels: this.channelsOf(members, inTransit, this.hasEvents ? undefined : counted),
       showsChannels: isRecorded || inTransit !== undefined || counted !== undefined,
     };
-    this.snapshots.push(snapshot);
+    this.snapshots[place] = snapshot;
     // A recovery line or a live state is no snapshot that the processes recorded channels for.
     const isSaved = members.every(({ index, id }) => index > 0 && !id.endsWith(":end"));
     // A claim's own list being right does not excuse what the processes recorded.

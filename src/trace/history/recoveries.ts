@@ -1,6 +1,7 @@
 import { NONE, type Run } from "../model.js";
 import type { Problems } from "../problems.js";
 import { placeAt, type Spot } from "../provenance.js";
+import { firstAbove } from "../sorted.js";
 
 interface Incident {
   readonly type: "crash" | "restore";
@@ -57,20 +58,23 @@ function inProcessOrder(
   numbers: readonly number[],
   problems: Problems,
 ): { names: string[]; numbers: number[] } {
-  const waits = names.map(() => new Set<number>());
-  for (let i = 1; i < incidents.length; i++)
-    if (incidents[i].process === incidents[i - 1].process && numbers[i] !== numbers[i - 1])
-      waits[numbers[i]].add(numbers[i - 1]);
-  const order = new Set<number>();
-  while (order.size < names.length) {
-    const next = waits.findIndex((earlier, r) => !order.has(r) && [...earlier].every((each) => order.has(each)));
-    if (next < 0)
-      problems.fatal(
-        {},
-        "the processes take part in the recoveries in different orders; give overlapping ones one name",
-      );
-    order.add(next);
+  const followers = names.map((): number[] => []);
+  const waits = new Int32Array(names.length);
+  for (let i = 1; i < incidents.length; i++) {
+    if (incidents[i].process !== incidents[i - 1].process || numbers[i] === numbers[i - 1]) continue;
+    followers[numbers[i - 1]].push(numbers[i]);
+    waits[numbers[i]]++;
   }
-  const list = [...order];
-  return { names: list.map((r) => names[r]), numbers: numbers.map((r) => list.indexOf(r)) };
+  // Negated and sorted, so that the one that was named first comes off the end.
+  const ready = [...names.keys()].flatMap((r) => (waits[r] === 0 ? -r : [])).reverse();
+  const order: string[] = [];
+  const places: number[] = [];
+  while (ready.length > 0) {
+    const next = Math.abs(ready.pop() as number);
+    places[next] = order.push(names[next]) - 1;
+    for (const r of followers[next]) if (--waits[r] === 0) ready.splice(firstAbove(ready, -r), 0, -r);
+  }
+  if (order.length < names.length)
+    problems.fatal({}, "the processes take part in the recoveries in different orders; give overlapping ones one name");
+  return { names: order, numbers: numbers.map((r) => places[r]) };
 }

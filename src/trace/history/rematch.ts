@@ -14,6 +14,32 @@ export interface Rematch {
   presumed: boolean;
 }
 
+/** The sends that stood in one place of a channel's order, one after the other. */
+class Rivals {
+  private current = 0;
+  private unpaired = 0;
+  private readonly areUndoneInOrder: boolean;
+
+  constructor(
+    private readonly sends: readonly number[],
+    private readonly undoneIn: (send: number) => number,
+    private readonly partner: Int32Array,
+  ) {
+    this.areUndoneInOrder = sends.every((send, i) => i === 0 || undoneIn(sends[i - 1]) <= undoneIn(send));
+  }
+
+  /** The first that outlives a recovery, and the first that does not and has no receive. Recoveries must not go back. */
+  after(recovery: number): { current?: number; stale?: number } {
+    const { sends, undoneIn, partner } = this;
+    while (this.current < sends.length && undoneIn(sends[this.current]) <= recovery) this.current++;
+    while (this.unpaired < sends.length && partner[sends[this.unpaired]] !== NONE) this.unpaired++;
+    const current = sends[this.current];
+    for (let i = this.unpaired; i < (this.areUndoneInOrder ? this.current : sends.length); i++)
+      if (undoneIn(sends[i]) <= recovery && partner[sends[i]] === NONE) return { current, stale: sends[i] };
+    return { current };
+  }
+}
+
 /**
  * Pairs messages anew where one name is sent on both sides of a rollback, as when a restored counter counts again.
  * The k-th receive that stands is that of the k-th send that stands. Changes `run.partner`.
@@ -53,15 +79,12 @@ export function rematch(run: Run, restores: readonly Restore[], undoneBy: Int32A
       if (!byRank[rank]?.push(sends[i])) byRank[rank] = [sends[i]];
       partner[sends[i]] = NONE;
     }
+    const rivalries = byRank.map((rivals) => new Rivals(rivals, undoneIn, partner));
     const suspects: number[] = [];
     let fresh = 0;
     for (const [i, rank] of ranksOf(receives).entries()) {
       const receive = receives[i];
-      const rivals = byRank[rank] ?? [];
-      const current = rivals.find((send) => undoneIn(send) > after[receive]);
-      const stale = rivals.find(
-        (send) => send !== current && undoneIn(send) <= after[receive] && partner[send] === NONE,
-      );
+      const { current, stale } = rivalries[rank]?.after(after[receive]) ?? {};
       const isTooEarly = current !== undefined && timed && time[receive] < time[current];
       while (fresh < sends.length - 1 && partner[sends[fresh]] !== NONE) fresh++;
       const send = (isTooEarly ? stale : undefined) ?? current ?? stale ?? sends[fresh];
@@ -72,7 +95,7 @@ export function rematch(run: Run, restores: readonly Restore[], undoneBy: Int32A
     }
     // An orphan is certain if every later send of its name is received too.
     const unreceived = sends.findLast((send) => partner[send] === NONE) ?? NONE;
-    result.unsure.push(...suspects.filter((send) => send < unreceived));
+    for (const send of suspects) if (send < unreceived) result.unsure.push(send);
   }
   return result;
 }
