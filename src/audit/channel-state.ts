@@ -27,8 +27,8 @@ export function channelStateWitness(
   const missing = [...byName.values()].flat();
   if (missing.length === 0 && extra.length === 0) return undefined;
 
-  const on = (process: string): string | undefined =>
-    checkpoints.find((id) => id.slice(0, id.lastIndexOf(":")) === process);
+  const ids = new Map(checkpoints.map((id) => [id.slice(0, id.lastIndexOf(":")), id]));
+  const on = (process: string): string | undefined => ids.get(process);
   const found = extra.map((entry, i) =>
     i < 12 ? named?.(entry.message).findLast((message) => fits(entry, message)) : undefined,
   );

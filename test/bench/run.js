@@ -8,6 +8,7 @@ import { otf2 } from "./otf2.js";
 import { page } from "./page.js";
 import { readers } from "./readers.js";
 import { record } from "./record.js";
+import { scaling } from "./scaling.js";
 import { experiment, large, pairs, start } from "./speed.js";
 import { hunts, testbed } from "./testbed.js";
 
@@ -23,6 +24,7 @@ const PARTS = {
   places,
   init,
   live,
+  scaling,
   record,
   otf2,
   advice,

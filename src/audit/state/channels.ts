@@ -38,15 +38,18 @@ export function judgeChannels(whole: Trace, snapshot: Snapshot, tools: ChannelTo
     sources: sourcesAt(channels.flatMap(({ records }) => records.map(({ origin }) => origin))),
   });
   if (mismatch?.kind === "channel-state") {
-    const faulty = [...mismatch.missing, ...mismatch.extra];
+    const faulty = new Map<string | undefined, Set<string | undefined>>();
+    for (const { from, to } of [...mismatch.missing, ...mismatch.extra])
+      faulty.set(to, (faulty.get(to) ?? new Set()).add(from));
     const isFaulty = ({ from, to }: Channel): boolean =>
-      faulty.some((each) => each.to === processes[to] && (from === undefined || each.from === processes[from]));
+      from === undefined ? faulty.has(processes[to]) : faulty.get(processes[to])?.has(processes[from]) === true;
     return sourced(mismatch, byName.filter(isFaulty));
   }
 
+  const compared = new Set(byName);
   const findings = snapshot.channels.map((channel) => ({
     channel,
-    fault: faultIn(whole, channel, tools, byName.includes(channel)),
+    fault: faultIn(whole, channel, tools, compared.has(channel)),
   }));
   const faults = findings.flatMap(({ channel, fault }) => (typeof fault === "string" ? { channel, fault } : []));
   if (faults.length === 0) return findings.every(({ fault }) => fault);

@@ -111,9 +111,11 @@ export function counterWitness(
   return { kind: "counters", checkpoints, messages: [], text: sentence(clauses, "channels") };
 }
 
+const MASKS = [SEND, ANY_SEND, RECEIVE, ANY_RECEIVE];
+
 /** Compares counters with the events that are logged beside them. Checkpoints must come in their process's order, or it starts again. */
 export class Tally {
-  private readonly upTo = new Map<number, { position: number; counts: Map<string, number> }>();
+  private readonly upTo = new Map<number, { position: number; counts: Map<number, number>[] }>();
 
   constructor(private readonly whole: Trace) {}
 
@@ -123,18 +125,19 @@ export class Tally {
     const end = checkpoints.position[checkpoint];
     const kept = this.upTo.get(process);
     const tally =
-      kept && kept.position <= end ? kept : { position: run.firstEvent[process], counts: new Map<string, number>() };
+      kept && kept.position <= end
+        ? kept
+        : { position: run.firstEvent[process], counts: MASKS.map(() => new Map<number, number>()) };
     this.upTo.set(process, tally);
     for (; tally.position < end; tally.position++) {
       const [kind, peer] = [run.kind[tally.position], run.peer[tally.position]];
-      for (const mask of [SEND, RECEIVE, ANY_SEND, ANY_RECEIVE])
-        if (kind & mask) tally.counts.set(`${mask} ${peer}`, (tally.counts.get(`${mask} ${peer}`) ?? 0) + 1);
+      for (const [i, counts] of tally.counts.entries())
+        if (kind & MASKS[i]) counts.set(peer, (counts.get(peer) ?? 0) + 1);
     }
-    const matches = (counts: Counts, mask: number): boolean =>
-      run.processes.every((_, peer) => (counts.get(peer) ?? 0) === (tally.counts.get(`${mask} ${peer}`) ?? 0));
-    return (
-      [SEND, ANY_SEND].some((mask) => matches(sent, mask)) &&
-      [RECEIVE, ANY_RECEIVE].some((mask) => matches(received, mask))
-    );
+    const isWithin = (some: Counts, all: Counts): boolean =>
+      [...some].every(([peer, count]) => count === (all.get(peer) ?? 0));
+    const matches = (counts: Counts, logged: Counts[]): boolean =>
+      logged.some((each) => isWithin(counts, each) && isWithin(each, counts));
+    return matches(sent, tally.counts.slice(0, 2)) && matches(received, tally.counts.slice(2));
   }
 }

@@ -220,21 +220,28 @@ export class StateJudge {
     const arriving = new Map<string, InTransit[]>();
     for (const message of inTransit ?? [])
       if (!arriving.get(message.to)?.push(message)) arriving.set(message.to, [message]);
+    // Per receiver, the processes that count messages to it.
+    const counting = new Map<number, number[]>();
+    for (const [i, { sent }] of counted?.entries() ?? [])
+      for (const [to, count] of sent)
+        if (count > 0 && !counting.get(to)?.push(members[i].process)) counting.set(to, [members[i].process]);
     return members.flatMap(({ process: to, checkpoint }, j) => {
       const records = (this.records.get(checkpoint) ?? []).filter(({ from }) => from === undefined || places.has(from));
       const messages = arriving.get(this.whole.run.processes[to]) ?? [];
       const byCount = (from: number): number =>
         (counted?.[places.get(from) ?? 0].sent.get(to) ?? 0) - (counted?.[j].received.get(from) ?? 0);
+      const differing = [...new Set([...(counting.get(to) ?? []), ...(counted?.[j].received.keys() ?? [])])]
+        .filter((from) => places.has(from) && byCount(from) !== 0)
+        .sort((a, b) => (places.get(a) as number) - (places.get(b) as number));
       const senders = [
         ...records.map(({ from }) => from),
         ...messages.map(({ from }) => this.names.find(from)),
-        ...(counted ? [...places.keys()].filter(byCount) : []),
+        ...differing,
       ];
       const isPooled = senders.includes(undefined);
       return (isPooled ? [undefined] : [...new Set(senders)]).map((from): Channel => {
         const actual = inTransit && messages.filter((message) => isPooled || this.names.find(message.from) === from);
-        const counts =
-          counted && (from === undefined ? [...places.keys()] : [from]).reduce((sum, p) => sum + byCount(p), 0);
+        const counts = counted && (from === undefined ? differing : [from]).reduce((sum, p) => sum + byCount(p), 0);
         return {
           from,
           to,
