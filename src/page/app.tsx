@@ -9,12 +9,12 @@ import type { Panel } from "./panels/mode.js";
 import { usePairs } from "./panels/pairs.js";
 import { useRecovery } from "./panels/recovery.js";
 import type { Report } from "./report.js";
-import { initialState, type State, TABS, type Tab } from "./state.js";
+import { initialState, type State, TABS, type Tab, updated } from "./state.js";
 import { Summary } from "./summary.js";
 
 export function App({ report }: { readonly report: Report }): VNode {
   const [state, setState] = useState(() => initialState(report));
-  const update = (change: Partial<State>): void => setState((old) => ({ ...old, ...change }));
+  const update = (change: Partial<State>): void => setState((old) => updated(old, change));
   const props = { report, state, update };
   const panels: Record<Tab, Panel> = {
     Recovery: useRecovery(props),
@@ -60,7 +60,7 @@ export function App({ report }: { readonly report: Report }): VNode {
                 onClick={() => update({ tab })}
                 onKeyDown={onTabKey}
               >
-                {tab === "Findings" ? listName : tab}
+                {tab === "Findings" ? listName : tab === "Lines" ? "Global checkpoints" : tab}
               </button>
             ))}
           </div>

@@ -11,6 +11,8 @@ export interface Camera {
   readonly extent: Extent;
   /** As far as the view may go. */
   readonly limits: Extent;
+  /** The window has so few events that it can be read at once. */
+  readonly readsWhole: boolean;
   look(extent: Extent): void;
   /** `anchor` keeps its place if it is in view. */
   zoomBy(factor: number, anchor?: number): void;
@@ -18,6 +20,8 @@ export interface Camera {
   fit(): void;
   /** Moves as little as will bring an overlay into view. */
   reveal(overlay: Overlay): void;
+  /** Fills the view with a stretch. */
+  frame(extent: Extent): void;
 }
 
 /** About as many events as can be read at once. */
@@ -71,6 +75,7 @@ export function useCamera(report: Report, causal: boolean, width: number, openin
     layout,
     extent,
     limits,
+    readsWhole: eventsIn(trace, data.window) <= pixels / 20,
     look,
     zoomBy(factor, anchor = Number.NaN) {
       const still = anchor >= from && anchor <= to ? anchor : (from + to) / 2;
@@ -78,6 +83,7 @@ export function useCamera(report: Report, causal: boolean, width: number, openin
     },
     panBy: (share) => centred((from + to) / 2 + share * (to - from), to - from),
     fit: () => look(base.whole),
+    frame: (wanted) => look(padded(wanted, pixels)),
     reveal(overlay) {
       const wanted = overlayExtent(trace, layout, overlay);
       if (wanted === undefined) return;

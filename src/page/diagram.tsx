@@ -3,9 +3,10 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { draw, svgDocument } from "../report/diagram/draw.js";
 import type { Overlay } from "../report/diagram/overlay.js";
 import { DARK, LIGHT } from "../report/diagram/palette.js";
+import { isFollowed } from "../report/diagram/path.js";
 import { AXIS_HEIGHT, gutterWidth, RIGHT_MARGIN, type View } from "../report/diagram/scene.js";
-import { ownerOf } from "../trace/sorted.js";
 import { useCamera } from "./camera.js";
+import { useFocus } from "./focus.js";
 import { useGestures } from "./gestures.js";
 import { drag, useSize } from "./hooks.js";
 import { LossPlot } from "./loss-plot.js";
@@ -17,7 +18,8 @@ import { Toolbar } from "./toolbar.js";
 /** Keeps a redraw well under a tenth of a second. */
 const MOST_MARKS = 700;
 const [TIGHTEST_LANE, WIDEST_LANE] = [18, 130];
-const CLICK_REACH = 12;
+const TIGHTEST_STEP_LANE = 10;
+const [CLICK_REACH, TAP_REACH] = [12, 20];
 
 /** A saved picture cannot be zoomed or pointed at. */
 function withoutAdvice(note: string): string {
@@ -39,6 +41,12 @@ function messageNear({ clientX, clientY }: MouseEvent): number | undefined {
   return undefined;
 }
 
+/** The step of the witness that a message is, if that step is listed. */
+function stepOf({ messages, steps }: Overlay, send: number | undefined): number | undefined {
+  const step = steps && messages?.find((message) => message.send === send)?.step;
+  return step && step <= steps.texts.length ? step : undefined;
+}
+
 export function Diagram({ report, state, update, mode }: PanelProps & { readonly mode: Mode }): VNode {
   const scroller = useRef<HTMLDivElement>(null);
   const svg = useRef<SVGSVGElement>(null);
@@ -52,10 +60,17 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
   useGestures(svg, scroller, { camera, left, right });
 
   const lanes = ((state.found === undefined || state.found === clicked.current) && mode.lanes) || state.shown;
-  const laneHeight = Math.max(
-    TIGHTEST_LANE,
-    Math.min(WIDEST_LANE, (height - AXIS_HEIGHT - 2) / Math.max(1, lanes.length)),
-  );
+  const { steps } = mode.overlay;
+  const step = steps && state.step;
+  const followed = isFollowed(mode.overlay);
+  // A witness and `Fit` squeeze all lanes into view, until the user zooms in.
+  const [zoomed, setZoomed] = useState<{ lanes: readonly number[]; step?: number; squeezed: boolean }>();
+  const even = Math.min(WIDEST_LANE, Math.max(1, height - AXIS_HEIGHT - 2) / Math.max(1, lanes.length));
+  const squeezed =
+    zoomed?.lanes === lanes && zoomed.step === step
+      ? zoomed.squeezed
+      : followed && (step === undefined || even >= TIGHTEST_STEP_LANE);
+  const laneHeight = squeezed ? even : Math.max(TIGHTEST_LANE, even);
   const {
     layout,
     extent: [from, to],
@@ -70,51 +85,28 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
       height,
       lanes,
       laneHeight,
-      scroll,
+      scroll: squeezed ? 0 : scroll,
       points,
       palette: dark ? DARK : LIGHT,
       mostMarks: MOST_MARKS,
     };
     const { pairs, note } = pairsInView(report, mode, view);
     const messages =
-      found === undefined
+      found === undefined || stepOf(mode.overlay, found) !== undefined
         ? mode.overlay.messages
         : [...(mode.overlay.messages ?? []), { send: found, role: "found" } as const];
-    const drawing = draw(report.data, view, { ...mode.overlay, pairs, messages });
+    const drawing = draw(report.data, view, { ...mode.overlay, pairs, messages, step });
     const causal = report.axisProblem && `laid out by causal order, as ${report.axisProblem}`;
     return {
       view,
       drawing: { ...drawing, notes: [...drawing.notes, note, causal].filter((text) => text !== undefined) },
     };
-  }, [report, layout, from, to, width, height, lanes, laneHeight, scroll, points, dark, mode, found]);
+  }, [report, layout, from, to, width, height, lanes, laneHeight, squeezed, scroll, points, dark, mode, found, step]);
 
-  const reveal = (overlay: Overlay): void => {
-    camera.reveal(overlay);
-    const [c, message] = [overlay.selected ?? overlay.chosen?.[0], overlay.messages?.[0]];
-    const p =
-      c !== undefined
-        ? report.processOf(c)
-        : message && !overlay.failure
-          ? ownerOf(report.trace.run.firstEvent, message.send)
-          : -1;
-    const y = (lanes.indexOf(p) + 0.5) * laneHeight;
-    if (y > 0 && (y < scroll || y > scroll + height - AXIS_HEIGHT)) scroller.current?.scrollTo({ top: y - height / 2 });
-  };
-  // Only a new focus moves the view; a new camera must not.
-  const latestReveal = useRef(reveal);
-  latestReveal.current = reveal;
-  const measured = width > 0;
-  useLayoutEffect(
-    () => (measured && mode.focus ? latestReveal.current(mode.focus) : undefined),
-    [mode.focus, measured],
-  );
-  useLayoutEffect(
-    () =>
-      found === undefined || found === clicked.current
-        ? undefined
-        : latestReveal.current({ messages: [{ send: found, role: "found" }] }),
-    [found],
-  );
+  const reveal = useFocus({ report, camera, scroller, lanes, laneHeight, height }, mode.focus, step);
+  useLayoutEffect(() => {
+    if (found !== undefined && found !== clicked.current) reveal({ messages: [{ send: found, role: "found" }] });
+  }, [found, reveal]);
 
   const anchor =
     found !== undefined
@@ -122,7 +114,14 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
       : state.selected !== undefined
         ? layout.checkpoint[state.selected]
         : undefined;
-  const zoomBy = (factor: number): void => camera.zoomBy(factor, anchor);
+  const zoomBy = (factor: number): void => {
+    camera.zoomBy(factor, anchor);
+    if (factor > 1) setZoomed({ lanes, step, squeezed: false });
+  };
+  const fit = (): void => {
+    camera.fit();
+    setZoomed({ lanes, step, squeezed: true });
+  };
   const perPixel = (to - from) / (right - left);
   const pointer = (event: MouseEvent): { along: number; lane: number } => {
     const box = (svg.current as SVGSVGElement).getBoundingClientRect();
@@ -134,16 +133,22 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
   const choose = (c: number, pin: boolean): void =>
     update({ tab: "Checkpoints", selected: c, found: undefined, ...(pin && togglePin(report, state, c)) });
   const onClick = (event: MouseEvent): void => {
+    const number = Number((event.target as Element).closest("[data-step]")?.getAttribute("data-step"));
+    if (steps && number <= steps.texts.length) {
+      update({ step: number });
+      return;
+    }
     const { along, lane } = pointer(event);
     const p = lanes[Math.floor(lane)];
     const c = p === undefined ? undefined : nearestCheckpoint(report, layout, p, along);
     const isNear =
       c !== undefined &&
-      Math.hypot((layout.checkpoint[c] - along) / perPixel, ((lane % 1) - 0.5) * laneHeight) <= CLICK_REACH;
+      Math.hypot((layout.checkpoint[c] - along) / perPixel, ((lane % 1) - 0.5) * laneHeight) <=
+        (matchMedia("(pointer: coarse)").matches ? TAP_REACH : CLICK_REACH);
     if (isNear) choose(c, event.shiftKey || event.ctrlKey || event.metaKey);
     else {
       clicked.current = messageNear(event);
-      if (clicked.current !== found) update({ found: clicked.current });
+      update({ found: clicked.current, step: stepOf(mode.overlay, clicked.current) ?? step });
     }
   };
   const onPointerDown = (press: PointerEvent): void => {
@@ -156,7 +161,7 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
     const { selected } = state;
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key === "+" || key === "=" || key === "-") zoomBy(key === "-" ? 0.5 : 2);
-    else if (key === "0") camera.fit();
+    else if (key === "0") fit();
     else if (shiftKey && (key === "ArrowLeft" || key === "ArrowRight"))
       camera.panBy(key === "ArrowLeft" ? -0.25 : 0.25);
     else if (key.startsWith("Arrow")) {
@@ -167,13 +172,14 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
       choose(c, false);
       reveal({ selected: c });
     } else if ((key === "Enter" || key === " ") && selected !== undefined) choose(selected, true);
-    else if (key === "Escape") update({ selected: undefined, found: undefined, pins: [], lineNumber: 0 });
+    else if (key === "Escape")
+      update({ selected: undefined, found: undefined, pins: [], lineNumber: 0, step: undefined });
     else return;
     event.preventDefault();
   };
   const save = (): void => {
     const url = URL.createObjectURL(
-      new Blob([svgDocument({ ...drawing, notes: drawing.notes.map(withoutAdvice) }, view, mode.caption)], {
+      new Blob([svgDocument({ ...drawing, notes: drawing.notes.map(withoutAdvice) }, view, mode.caption, steps)], {
         type: "image/svg+xml",
       }),
     );
@@ -185,8 +191,8 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
   };
 
   return (
-    <section class="stage" aria-label="Space-time diagram">
-      <Toolbar report={report} state={state} update={update} zoomBy={zoomBy} fit={camera.fit} save={save} />
+    <section class={`stage ${state.tab}`} aria-label="Space-time diagram">
+      <Toolbar report={report} state={state} update={update} zoomBy={zoomBy} fit={fit} save={save} />
       <div class="scroller" ref={scroller} tabIndex={-1} onScroll={(event) => setScroll(event.currentTarget.scrollTop)}>
         <div style={{ height: `${Math.max(height, AXIS_HEIGHT + lanes.length * laneHeight)}px` }}>
           <svg
@@ -217,7 +223,7 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
         ))}
         {drawing.notes.length > 0 && <em id="notes">{drawing.notes.join("; ")}</em>}
       </div>
-      {report.trace.run.timed && (
+      {report.trace.run.timed && !followed && (
         <LossPlot
           report={report}
           state={state}

@@ -20,7 +20,8 @@ export function neighbour(report: Report, layout: Layout, lanes: readonly number
   const p = report.processOf(c);
   if (key === "ArrowLeft") return Math.max(report.bounds.low[p], c - 1);
   if (key === "ArrowRight") return Math.min(report.bounds.high[p], c + 1);
-  const beyond = key === "ArrowDown" ? lanes.filter((q) => q > p) : lanes.filter((q) => q < p).reverse();
+  const lane = lanes.indexOf(p);
+  const beyond = key === "ArrowDown" ? lanes.slice(lane + 1) : lanes.slice(0, Math.max(0, lane)).reverse();
   const q = beyond.find((lane) => report.bounds.low[lane] <= report.bounds.high[lane]);
   return (q === undefined ? undefined : nearestCheckpoint(report, layout, q, layout.checkpoint[c])) ?? c;
 }

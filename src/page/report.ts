@@ -1,14 +1,16 @@
 import { type Failure, rollBack } from "../analysis/failure.js";
-import { STANDARD_CRITERIA } from "../analysis/graph/edges.js";
+import { STANDARD_CRITERIA, type StandardCriterion } from "../analysis/graph/edges.js";
 import { extremeLines } from "../analysis/graph/propagation.js";
 import { lineRuleFor } from "../analysis/lines/line-rule.js";
 import { PairVerdicts } from "../analysis/pairs/verdicts.js";
 import { axisProblem } from "../report/diagram/layout.js";
+import type { Partners } from "../report/diagram/overlay.js";
 import type { Payload } from "../report/html/payload.js";
 import { ANY_SEND, type Trace } from "../trace/model.js";
 import { messageLabel, messageRef } from "../trace/names.js";
 import { ownerOf } from "../trace/sorted.js";
 import { type Bounds, boundsOf, emptyProcess } from "../trace/window.js";
+import { onCycles, partPartners } from "./partners.js";
 
 /** The embedded data, and what the page derives from it only once. */
 export class Report {
@@ -17,6 +19,7 @@ export class Report {
   readonly everyone: readonly number[];
   readonly axisProblem: string | undefined;
   private pairVerdicts: Promise<PairVerdicts> | undefined;
+  private readonly cyclic: Partial<Record<StandardCriterion, Uint8Array>> = {};
   private names: [send: number, name: string][] | undefined;
 
   constructor(readonly data: Payload) {
@@ -37,6 +40,13 @@ export class Report {
     await lineRuleFor(this.data.rules, "consistent");
     if (emptyProcess(this.bounds) === undefined)
       extremeLines(this.trace, "consistent", { low: this.bounds.high, high: this.bounds.high });
+  }
+
+  async partners(c: number, criterion: StandardCriterion): Promise<Partners> {
+    const spans = (await this.verdicts()).partners(this.processOf(c), c, criterion);
+    this.cyclic[criterion] ??=
+      criterion === "consistent" ? this.data.useless : onCycles(this.trace, criterion, this.bounds);
+    return partPartners(this.trace, this.bounds, criterion, this.cyclic[criterion], c, spans);
   }
 
   processOf(checkpoint: number): number {

@@ -16,6 +16,8 @@ export interface State {
   readonly lineNumber: number;
   readonly paired: readonly number[];
   readonly exhibit: number;
+  /** The step of the witness that the reader is at, from 1. Undefined shows it whole. */
+  readonly step?: number;
   readonly shown: readonly number[];
   /** While a witness is shown, hide the processes that it does not touch. */
   readonly witnessOnly: boolean;
@@ -50,6 +52,13 @@ export function initialState({ everyone, data, axisProblem }: Report): State {
     causal: axisProblem !== undefined,
     dark: matchMedia("(prefers-color-scheme: dark)").matches,
   };
+}
+
+/** Another witness starts whole. */
+export function updated(old: State, change: Partial<State>): State {
+  const state = { ...old, ...change };
+  const isSame = (["tab", "exhibit", "pins", "criterion"] as const).every((key) => state[key] === old[key]);
+  return isSame ? state : { ...state, step: undefined };
 }
 
 /** Pins a checkpoint in place of any other on its process, or unpins it. */

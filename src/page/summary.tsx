@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import {
   brief,
   countPhrase,
@@ -24,9 +25,11 @@ export function Summary({ report, state, update }: PanelProps): VNode {
   const { timed } = report.trace.run;
   const { processes, messages, mpi, checkpoints, window, pairs, lines, metrics, recoveryLine, findingTotals } = summary;
   const findings = findingTotals.reduce((sum, { count }) => sum + count, 0);
+  // Only a narrow screen folds the header.
+  const [open, setOpen] = useState(false);
   const worst = findingTotals.find(({ count }) => count > 0);
   return (
-    <header>
+    <header class={open ? "open" : undefined}>
       <div class="title">
         <h1>{name}</h1>
         <p class="faint">
@@ -37,9 +40,12 @@ export function Summary({ report, state, update }: PanelProps): VNode {
           {advice && advice.added > 0 && ` and ${grouped(advice.added)} added`}
           {timed && `, window ${window.from} to ${window.to}`}
           {summary.undecided.map((text) => `; ${text}`)}
-          {wholeFrom && ". This page holds the window, and of the rest only what bears on it"}
+          {wholeFrom && ". This page contains the window, and of the rest only what bears on it"}
         </p>
-        <button type="button" onClick={() => update({ dark: !state.dark })}>
+        <button type="button" class="narrow" aria-expanded={open} onClick={() => setOpen(!open)}>
+          Details
+        </button>
+        <button type="button" class="theme" onClick={() => update({ dark: !state.dark })}>
           {state.dark ? "Light theme" : "Dark theme"}
         </button>
       </div>
@@ -82,7 +88,7 @@ export function Summary({ report, state, update }: PanelProps): VNode {
             <tr>
               <th>criterion</th>
               <th>pairs</th>
-              <th>lines</th>
+              <th>global checkpoints</th>
             </tr>
           </thead>
           <tbody>

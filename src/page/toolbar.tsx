@@ -14,9 +14,11 @@ interface Props extends PanelProps {
 
 export function Toolbar({ report, state, update, zoomBy, fit, save }: Props): VNode {
   const names = report.trace.run.processes;
+  // Only a narrow screen folds the toolbar.
+  const [open, setOpen] = useState(false);
   const manyProcesses = names.length > MOST_POINT_PROCESSES;
   return (
-    <div class="toolbar">
+    <div class={open ? "toolbar open" : "toolbar"}>
       <fieldset class="segments" aria-label="Criterion">
         {STANDARD_CRITERIA.map((criterion) => (
           <label key={criterion}>
@@ -60,7 +62,10 @@ export function Toolbar({ report, state, update, zoomBy, fit, save }: Props): VN
         Causal order
       </label>
       <Search report={report} state={state} update={update} />
-      <span class="row">
+      <span class="row zoom">
+        <button type="button" class="narrow" aria-expanded={open} onClick={() => setOpen(!open)}>
+          Options
+        </button>
         <button type="button" aria-label="Zoom in" onClick={() => zoomBy(2)}>
           +
         </button>

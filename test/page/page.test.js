@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { accountOf } from "../../src/analysis/witness/steps.ts";
 import { analyze, check, lines, pairs, parseTrace, points, recover, toHtml } from "../../src/index.ts";
 import { cutline, ROOT, sampleText, scratch } from "../support/cli.js";
 import { range } from "../support/oracle.js";
@@ -21,6 +22,14 @@ const click = (page, id, pin) => page.locator(`[data-checkpoint="${id}"]`).click
 const lit = (page, role) => attributes(page, `#diagram [data-role="${role}"]`, "data-message");
 const centre = async (locator) =>
   locator.boundingBox().then(({ x, y, width, height }) => [x + width / 2, y + height / 2]);
+
+/** Such as "p1:0 to p1:2, p1:5". */
+function spans(ids) {
+  const has = (id, by) => ids.includes(id.replace(/\d+$/, (index) => Number(index) + by));
+  const lasts = ids.filter((id) => !has(id, 1));
+  const parts = ids.filter((id) => !has(id, -1)).map((id, i) => (id === lasts[i] ? id : `${id} to ${lasts[i]}`));
+  return parts.join(", ") || "none";
+}
 
 async function dragBetween(page, from, to) {
   await page.mouse.move(...from);
@@ -70,6 +79,7 @@ inBrowser("the report page", (open) => {
       const { html, trace } = report(FIGURE);
       const page = await open(html);
       const all = await collect(pairs(trace, { criterion }));
+      const whole = await collect(lines(trace, { criterion }));
       await page.getByLabel(criterion, { exact: true }).check();
       // A checkpoint after a receive has that event's point; one before a send has the point of the event before.
       for (const [id, event] of [
@@ -86,9 +96,10 @@ inBrowser("the report page", (open) => {
               .filter((pair) => pair.includes(id))
               .flat()
               .filter((other) => other.startsWith(name));
-            return partners.length > 1 ? `${partners[0]} to ${partners.at(-1)}` : (partners[0] ?? "none");
+            const fits = (other) => whole.some((line) => line.includes(id) && line.includes(other));
+            return [partners.filter(fits), partners.filter((other) => !fits(other))].map(spans);
           });
-        await says(page, "#partners td", rows.join("\n"));
+        await says(page, "#partners td", rows.flat().join("\n"));
       }
     },
   );
@@ -103,7 +114,7 @@ inBrowser("the report page", (open) => {
     await page.getByLabel("Unpin b:1").click();
     await click(page, "a:1", true);
     await click(page, "c:1", true);
-    await says(page, "#witness", (await check(trace, ["a:1", "c:1"])).witness.text);
+    await says(page, "#steps span", accountOf((await check(trace, ["a:1", "c:1"])).witness).steps.join("\n"));
     expect(await lit(page, "orphan")).toEqual(["m1", "m2"]);
     await page.getByLabel("transitless").check();
     await says(page, "#latest", (await check(trace, ["a:1", "c:1"], { criterion: "transitless" })).latest.join(" "));
@@ -170,8 +181,8 @@ inBrowser("the report page", (open) => {
     const page = await open(html);
     await page.locator("#verdict button").click();
     for (const [i, { witness }] of (await analyze(trace)).findings.entries()) {
-      await page.locator(".findings button").nth(i).click();
-      expect(await page.innerText("#witness")).toContain(witness.text);
+      await page.locator(".findings > li > button").nth(i).click();
+      await says(page, "#steps span", accountOf(witness).steps.join("\n"));
       expect((await lit(page, "orphan")).sort()).toEqual(witness.messages.map(({ message }) => message).sort());
     }
   });
@@ -233,7 +244,7 @@ inBrowser("the report page", (open) => {
       await page.keyboard.press(key);
       await says(page, "#selected", new RegExp(`^${selected} `));
     }
-    await says(page, "#witness", (await check(trace, ["a:1", "c:1"])).witness.text);
+    await says(page, "#steps span", accountOf((await check(trace, ["a:1", "c:1"])).witness).steps.join("\n"));
   });
 
   test("names stay text in the page and the diagram", async () => {

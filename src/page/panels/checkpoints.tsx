@@ -2,26 +2,25 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { type CheckResult, check } from "../../analysis/check.js";
 import type { Span } from "../../analysis/pairs/blocks.js";
-import { checkOverlay } from "../../report/diagram/overlay.js";
-import { checkSentence, grouped, messageList, some, UNDECIDED, WITNESS_TITLES } from "../../report/phrases.js";
+import { checkOverlay, type Partners } from "../../report/diagram/overlay.js";
+import { checkSentence, grouped, messageList, some, UNDECIDED } from "../../report/phrases.js";
+import { withoutSteps } from "../../report/steps.js";
 import { checkpointId } from "../../trace/names.js";
 import { pointAt } from "../../trace/points.js";
 import { useResult } from "../hooks.js";
 import { type PanelProps, togglePin } from "../state.js";
 import type { Mode, Panel } from "./mode.js";
-import { WitnessOnly, witnessLanes } from "./witness-only.js";
+import { StepList, WitnessOnly, witnessLanes } from "./witness.js";
 
 const MOST_ROWS = 60;
+const MOST_SPANS = 8;
 
 export function useCheckpoints(props: PanelProps): Panel {
   const { report, state } = props;
   const { trace, data } = report;
   const { selected, pins, criterion } = state;
   const partners = useResult(
-    () =>
-      selected === undefined
-        ? undefined
-        : report.verdicts().then((verdicts) => verdicts.partners(report.processOf(selected), selected, criterion)),
+    () => (selected === undefined ? undefined : report.partners(selected, criterion)),
     [report, selected, criterion],
   ).value;
   const { value: result, error } = useResult(
@@ -37,6 +36,11 @@ export function useCheckpoints(props: PanelProps): Panel {
     [report, pins, criterion],
   );
   const checked = useMemo(() => result && checkOverlay(trace, result), [trace, result]);
+  const told = useMemo(() => (result?.witness ? withoutSteps(result.witness.text, result.witness) : ""), [result]);
+  const lanes = useMemo(
+    () => (result?.witness ? witnessLanes(report, checked, state.witnessOnly, state.shown) : undefined),
+    [report, result, checked, state.witnessOnly, state.shown],
+  );
   const mode = useMemo(
     (): Mode => ({
       // Once something is pinned, the selection's partners would hide the answer, unless it is a further candidate.
@@ -47,23 +51,24 @@ export function useCheckpoints(props: PanelProps): Panel {
         partners: selected !== undefined && pins.includes(selected) ? undefined : partners,
       },
       caption: result
-        ? `${checkSentence(result)}. ${result.witness?.text ?? ""}`
+        ? `${checkSentence(result)}. ${told && `Witness: ${told}.`}`
         : selected === undefined
           ? ""
           : `The ${criterion} partners of ${checkpointId(trace, selected)}.`,
       pending: (selected !== undefined && !partners) || (pins.length > 0 && !result && !error),
       focus: result?.witness ? checked : undefined,
-      lanes: result?.witness && state.witnessOnly ? witnessLanes(report, checked) : undefined,
+      lanes,
     }),
-    [report, trace, checked, result, error, pins, selected, partners, criterion, state.witnessOnly],
+    [report, trace, checked, result, error, pins, selected, partners, criterion, told, lanes],
   );
   const body = (): VNode => (
     <>
-      <h2>Pinned</h2>
-      <Pins {...props} />
+      {selected !== undefined && <Selected {...props} c={selected} />}
+      {pins.length > 0 && <Pins {...props} />}
       <div role="status" id="check">
-        {error ?? (result && <Verdict result={result} />)}
+        {error ?? (result && <Verdict result={result} told={told} />)}
       </div>
+      {checked?.steps && <StepList {...props} steps={checked.steps} />}
       {result?.witness && <WitnessOnly {...props} />}
       {selected === undefined ? (
         <p class="faint">
@@ -72,6 +77,7 @@ export function useCheckpoints(props: PanelProps): Panel {
       ) : (
         <Details {...props} c={selected} partners={partners} />
       )}
+      {pins.length === 0 && <Pins {...props} />}
     </>
   );
   return { mode, body };
@@ -81,11 +87,13 @@ export function Pins({ report, state, update }: PanelProps): VNode {
   if (state.pins.length === 0)
     return (
       <p class="faint">
-        Nothing is pinned. Shift-click checkpoints, or press Enter on them, to ask whether one line can hold them all.
+        Nothing is pinned. Pin checkpoints to ask whether one global checkpoint contains them all. To pin one, select it
+        and press Pin or Enter, or Shift-click it.
       </p>
     );
   return (
     <p class="row">
+      Pinned:
       {state.pins.map((c) => (
         <button
           key={c}
@@ -103,7 +111,7 @@ export function Pins({ report, state, update }: PanelProps): VNode {
   );
 }
 
-function Verdict({ result }: { readonly result: CheckResult }): VNode {
+function Verdict({ result, told }: { readonly result: CheckResult; readonly told: string }): VNode {
   const { holds, partial, witness, earliest = [], latest = [] } = result;
   return (
     <>
@@ -113,8 +121,8 @@ function Verdict({ result }: { readonly result: CheckResult }): VNode {
       <dl>
         {witness && (
           <div>
-            <dt>{WITNESS_TITLES[witness.kind]}</dt>
-            <dd id="witness">{witness.text}</dd>
+            <dt>Witness</dt>
+            <dd id="witness">{told}</dd>
           </div>
         )}
         {holds && partial && (
@@ -140,32 +148,37 @@ function Verdict({ result }: { readonly result: CheckResult }): VNode {
   );
 }
 
+function Selected({ report, state, update, c }: PanelProps & { readonly c: number }): VNode {
+  const { trace, data } = report;
+  const label = trace.checkpoints.labels.get(c);
+  return (
+    <h2 class="row">
+      <span id="selected" aria-live="polite">
+        {checkpointId(trace, c)}
+        {trace.run.timed && ` at ${trace.checkpoints.time[c]}`}
+        {label && `, labelled ${label}`}
+        {data.useless[c] === 1 && ", useless"}
+      </span>
+      <button type="button" onClick={() => update(togglePin(report, state, c))}>
+        {state.pins.includes(c) ? "Unpin" : "Pin"}
+      </button>
+    </h2>
+  );
+}
+
 function Details({
   report,
   state,
-  update,
   c,
   partners,
-}: PanelProps & { readonly c: number; readonly partners?: Span[][] }): VNode {
+}: PanelProps & { readonly c: number; readonly partners?: Partners }): VNode {
   const { trace, data } = report;
   const point = useMemo(() => pointAt(trace, data.stamps, c), [trace, data, c]);
-  const label = trace.checkpoints.labels.get(c);
   const others = state.shown.filter((p) => p !== report.processOf(c));
   const spanText = ([from, to]: Span): string =>
     checkpointId(trace, from) + (to - from > 1 ? ` to ${checkpointId(trace, to - 1)}` : "");
   return (
     <>
-      <h2 class="row">
-        <span id="selected" aria-live="polite">
-          {checkpointId(trace, c)}
-          {trace.run.timed && ` at ${trace.checkpoints.time[c]}`}
-          {label && `, labelled ${label}`}
-          {data.useless[c] === 1 && ", useless"}
-        </span>
-        <button type="button" onClick={() => update(togglePin(report, state, c))}>
-          {state.pins.includes(c) ? "Unpin" : "Pin"}
-        </button>
-      </h2>
       <dl>
         <div>
           <dt>Vector point</dt>
@@ -176,15 +189,17 @@ function Details({
         <table id="partners">
           <thead>
             <tr>
-              <th>process</th>
-              <th class="words">{state.criterion} partners</th>
+              <th>partner on</th>
+              <th class="words">extends to a global checkpoint</th>
+              <th class="words">{state.criterion} only as a pair</th>
             </tr>
           </thead>
           <tbody>
             {others.slice(0, MOST_ROWS).map((p) => (
               <tr key={p}>
                 <th>{trace.run.processes[p]}</th>
-                <td class="words">{partners[p].map(spanText).join(", ") || "none"}</td>
+                <td class="words">{some(partners.extending[p].map(spanText), MOST_SPANS, ", ") || "none"}</td>
+                <td class="words">{some(partners.pairOnly[p].map(spanText), MOST_SPANS, ", ") || "none"}</td>
               </tr>
             ))}
           </tbody>

@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
-import { useMemo } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import { grouped, noFindingsPhrase, plural } from "../../report/phrases.js";
 import { LogLines } from "../log-lines.js";
 import type { PanelProps } from "../state.js";
 import { Contents } from "./contents.js";
 import type { Mode, Panel } from "./mode.js";
-import { WitnessOnly, witnessLanes } from "./witness-only.js";
+import { StepList, WitnessOnly, witnessLanes } from "./witness.js";
 
 export function useFindings({ report, state, update }: PanelProps): Panel {
   const { exhibits, summary, audit, advice } = report.data;
@@ -14,18 +14,23 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
     return {
       overlay: exhibit?.overlay ?? {},
       focus: exhibit?.overlay,
-      lanes: state.witnessOnly ? witnessLanes(report, exhibit?.overlay) : undefined,
+      lanes: witnessLanes(report, exhibit?.overlay, state.witnessOnly, state.shown),
       caption: exhibit ? `${exhibit.title}: ${exhibit.text}.` : "",
     };
-  }, [report, exhibits, state.exhibit, state.witnessOnly]);
+  }, [report, exhibits, state.exhibit, state.witnessOnly, state.shown]);
+  // The witness that closes may have been long, and above the one that opens.
+  const list = useRef<HTMLUListElement>(null);
+  useLayoutEffect(() => {
+    const item = list.current?.children[state.exhibit];
+    for (const part of [item, item?.firstElementChild]) part?.scrollIntoView({ block: "nearest" });
+  }, [state.exhibit]);
   const body = (): VNode => (
     <>
       {exhibits.length === 0 && summary.findingTotals.every(({ count }) => count === 0) && (
         <p>{noFindingsPhrase(summary.findingTotals)}.</p>
       )}
-      {exhibits.length > (advice?.listed ?? 0) && <WitnessOnly report={report} state={state} update={update} />}
-      <ul class="findings">
-        {exhibits.map(({ origin, status, title, text, sources, contents }, i) => (
+      <ul class="findings" ref={list}>
+        {exhibits.map(({ origin, status, title, text, overlay, sources, contents }, i) => (
           <li key={i}>
             <button type="button" aria-expanded={i === state.exhibit} onClick={() => update({ exhibit: i })}>
               <b class={status}>{status}</b> {title}
@@ -35,11 +40,15 @@ export function useFindings({ report, state, update }: PanelProps): Panel {
                 {text} <span class="faint">[{origin}]</span>
               </p>
             )}
+            {i === state.exhibit && overlay.steps && (
+              <StepList report={report} state={state} update={update} steps={overlay.steps} />
+            )}
             {i === state.exhibit && contents && <Contents contents={contents} />}
             {i === state.exhibit && <LogLines sources={sources} />}
           </li>
         ))}
       </ul>
+      {exhibits.length > (advice?.listed ?? 0) && <WitnessOnly report={report} state={state} update={update} />}
       {advice && advice.listed < advice.added && (
         <p class="faint">
           and {plural(advice.added - advice.listed, "more addition")}; <code>--json</code> lists all

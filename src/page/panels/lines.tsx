@@ -39,12 +39,12 @@ export function useLines(props: PanelProps): Panel {
   const mode = useMemo((): Mode => {
     const overlay = {
       chosen: pins,
-      lines: line && [{ checkpoints: line, label: `${criterion} line`, style: "holds" } as const],
+      lines: line && [{ checkpoints: line, label: `${criterion} global checkpoint`, style: "holds" } as const],
     };
     return {
       overlay,
       focus: line && overlay,
-      caption: line ? `A ${criterion} line: ${some(lineIds(trace, line), 20)}.` : "",
+      caption: line ? `A ${criterion} global checkpoint: ${some(lineIds(trace, line), 20)}.` : "",
     };
   }, [trace, line, pins, criterion]);
   const total = pins.length === 0 ? data.summary.lines?.[criterion] : undefined;
@@ -69,8 +69,8 @@ export function useLines(props: PanelProps): Panel {
         {lineAt && (
           <h2 id="line-number">
             {line
-              ? `${criterion} line ${grouped(lineNumber + 1)}${total ? ` of ${countPhrase(total)}` : ""}`
-              : `No ${criterion} line`}
+              ? `${criterion} global checkpoint ${grouped(lineNumber + 1)}${total ? ` of ${countPhrase(total)}` : ""}`
+              : `No ${criterion} global checkpoint`}
             {pins.length > 0 && " with the pinned checkpoints"}
           </h2>
         )}
@@ -80,7 +80,7 @@ export function useLines(props: PanelProps): Panel {
           </p>
         )}
       </div>
-      <h2>Only lines that hold</h2>
+      <h2>Only those that contain the pins</h2>
       <Pins {...props} />
     </>
   );

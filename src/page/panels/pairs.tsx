@@ -56,7 +56,8 @@ export function usePairs({ report, state: { tab, paired, criterion }, update }: 
         </tbody>
       </table>
       <p class="faint">
-        A pair is judged on the messages between its two processes only, so it may still not extend to a line.
+        A pair is judged on the messages between its two processes only, so it may still not extend to a global
+        checkpoint.
       </p>
     </>
   );

@@ -74,8 +74,8 @@ export function useRecovery({ report, state: { at, failing }, update }: PanelPro
         <Costs report={report} failure={failure} />
       ) : (
         <p role="status" class="warning">
-          This rollback reaches back before the part of the trace that the page holds, so it cannot be decided here. Run{" "}
-          <code>cutline recover --at {at}</code>.
+          This rollback reaches back before the part of the trace that the page contains, so it cannot be decided here.
+          Run <code>cutline recover --at {at}</code>.
         </p>
       )}
     </>

@@ -6,6 +6,7 @@ import { detour } from "./detour.js";
 import { type Point, shortened } from "./labels.js";
 import type { Lit } from "./overlay.js";
 import type { Palette } from "./palette.js";
+import { isFollowed, numberStep, OTHER_STEPS } from "./path.js";
 import { AXIS_HEIGHT, between, crossAt, pathThrough, type Scene, strokeSymbol } from "./scene.js";
 
 type Role = Lit["role"] | "plain" | "control";
@@ -21,6 +22,7 @@ const ROLES: Record<Role, { colour: Exclude<keyof Palette, "pairs">; width: numb
 
 /** With more arrows than this in a tight view, they lose their names and their middles. */
 const CROWD = 60;
+const MOST_NAMED_STEPS = 15;
 
 interface Arrow {
   readonly send: number;
@@ -33,19 +35,23 @@ export function drawArrows(scene: Scene): { plain: string; lit: string } {
   const lit = new Map(scene.overlay.messages?.map((message) => [message.send, message]));
   const arrows = arrowsInView(scene, lit);
   const standsOut = ({ lit: mark }: Arrow): boolean => mark !== undefined && mark.role !== "undone";
-  const [strong, rest] = [arrows.filter(standsOut), arrows.filter((arrow) => !standsOut(arrow))];
+  const followed = isFollowed(scene.overlay);
+  const isWhole = ({ from, send }: Arrow): boolean => scene.shows(from) && scene.shows(scene.run.peer[send]);
+  const strong = arrows.filter(standsOut);
+  const rest = arrows.filter((arrow) => !standsOut(arrow) && (!followed || isWhole(arrow)));
+  if (strong.length + rest.length < arrows.length) scene.notes.push("messages of hidden processes are left out");
   const { mostMarks } = scene.view;
-  const crowded = arrows.length > (scene.roomy ? mostMarks / 4 : CROWD);
-  const dense = arrows.length > mostMarks;
+  const crowded = strong.length + rest.length > (scene.roomy ? mostMarks / 4 : CROWD);
+  const dense = strong.length + rest.length > mostMarks;
   if (dense)
     scene.notes.push(`${grouped(arrows.length)} messages in view: bars show their density; zoom in for arrows`);
-  else if (crowded)
+  else if (crowded && !followed)
     scene.notes.push("long arrows are drawn as their two ends; point at one, zoom in or show fewer processes");
   const plain = dense ? drawDensity(scene) : rest.map((arrow) => drawArrow(scene, arrow, crowded)).join("");
-  const many = strong.length > mostMarks / 3;
-  if (many) scene.notes.push(`${grouped(strong.length)} marked messages are not drawn`);
-  const strongCrowded = crowded && strong.length > CROWD / 3;
-  const fading = strong.length > 0 && !scene.overlay.failure ? 0.6 : undefined;
+  const many = strong.length > (followed ? 2 * mostMarks : mostMarks / 3);
+  if (many) scene.notes.push(`${grouped(strong.length)} marked messages are not drawn; zoom in to see them`);
+  const strongCrowded = crowded && strong.length > (followed ? 2 * CROWD : CROWD / 3);
+  const fading = followed ? 0.22 : strong.length > 0 && !scene.overlay.failure ? 0.6 : undefined;
   return {
     plain: element("g", { "stroke-opacity": fading, "fill-opacity": fading }, plain),
     lit: many ? "" : strong.map((arrow) => drawArrow(scene, arrow, strongCrowded)).join(""),
@@ -115,7 +121,10 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
   const style: Attributes = { stroke: colour, "stroke-width": width * weight, "stroke-dasharray": dash };
   const route = routeOf(scene, arrow);
   const legs = route.slice(1).map((point, i) => [route[i], point] as const);
-  const shaft = crowded && legs.length === 1 ? drawEnds(scene, legs[0], style) : scene.strokes(legs, style);
+  const followed = isFollowed(scene.overlay);
+  const faded = followed && (lit === undefined || role === "undone");
+  const shaft =
+    crowded && !followed && legs.length === 1 ? drawEnds(scene, legs[0], style) : scene.strokes(legs, style, !faded);
   if (shaft === "") return "";
   const meaning =
     scene.overlay.failure && role === "in-transit"
@@ -131,7 +140,7 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
   if (lost) scene.legend.set("never received", cross([0, 0]));
   const size = (crowded ? 4 : scene.roomy ? 8 : 6) + width * weight;
   const head = lost ? cross(tip) : element("path", { d: headOf(before, tip, size), fill: colour });
-  if (scene.contains(tip))
+  if (scene.contains(tip) && !faded)
     scene.labels.reserve(
       lost ? tip : between(tip, before, 5 / Math.hypot(tip[0] - before[0], tip[1] - before[1])),
       7,
@@ -143,23 +152,38 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
   // The name goes on the leg that falls furthest.
   const fall = ([from, to]: readonly [Point, Point]): number => Math.round(Math.abs(to[1] - from[1]));
   const byFall = legs.toSorted((a, b) => fall(b) - fall(a));
-  const seen = crowded ? undefined : byFall.map(([from, to]) => scene.clip(from, to)).find((leg) => leg !== undefined);
-  if (seen && (role !== "control" || scene.roomy)) {
+  const named = !crowded && (scene.roomy || (role !== "control" && !faded));
+  const seen = named || lit?.step ? byFall.map(([from, to]) => scene.clip(from, to)).find(Boolean) : undefined;
+  const { step: current, steps, path } = scene.overlay;
+  const step = lit?.step;
+  // A step of a path tells of its own message and of the one before.
+  const isTold = step !== undefined && (step === current || (path !== undefined && step + 1 === current));
+  const elsewhere = current !== undefined && !isTold && !faded && role !== "found";
+  if (seen && step) numberStep(scene, step, colour, spotsAlong(seen, 16));
+  // Where numbers are many and close, names would hide them.
+  const terse = step !== undefined && !scene.roomy && (steps?.count ?? 0) > MOST_NAMED_STEPS;
+  if (seen && (isTold || (named && !terse && !elsewhere))) {
     const hidden = !scene.shows(arrow.from)
       ? ` from ${ref.from}`
       : !scene.shows(run.peer[send]) || lost
         ? ` to ${ref.to}`
         : "";
-    const text = `${lit?.step ? `${lit.step}. ` : ""}${shortened(name)}${shortened(hidden)}`;
+    const text = shortened(name) + shortened(hidden);
     const bold = width > 2;
-    const label = { size: bold ? 12 : 11, colour: bold ? colour : scene.palette.ink, bold };
-    scene.labelJobs[bold ? 0 : 1].push(() => scene.labels.add(text, label, (room) => spotsAlong(seen, room)));
+    const label = {
+      size: bold ? 12 : 11,
+      colour: bold ? colour : faded ? scene.palette.faint : scene.palette.ink,
+      bold,
+    };
+    scene.labelJobs[bold ? 0 : faded ? 2 : 1].push(() =>
+      scene.labels.add(text, label, (room) => spotsAlong(seen, room)),
+    );
   }
   const at = (e: number): string => (run.timed ? ` at ${run.time[e]}` : "");
   const title = `${name}: ${ref.from}${at(send)} to ${ref.to}${lost ? ", never received" : at(receive)}`;
   return element(
     "g",
-    { "data-message": name, "data-role": role, "data-send": send },
+    { "data-message": name, "data-role": role, "data-send": send, opacity: elsewhere ? OTHER_STEPS : undefined },
     tooltip(title) + shaft + (scene.contains(tip) ? head : ""),
   );
 }

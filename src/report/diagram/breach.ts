@@ -1,6 +1,7 @@
 import type { Audit } from "../../audit/result.js";
 import type { Breach } from "../../testbed/judging/promises.js";
 import type { Trace } from "../../trace/model.js";
+import { withoutSteps } from "../steps.js";
 import { figure } from "./figure.js";
 import { claimOverlay, recoveryOverlay, witnessOverlay } from "./overlay.js";
 
@@ -11,5 +12,10 @@ export function breachFigure(trace: Trace, { claims, recoveries }: Audit, protoc
     (claim && claimOverlay(trace, claim)) ??
     (recovery && recoveryOverlay(trace, recovery)) ??
     (breach.witness ? witnessOverlay(trace, breach.witness) : {});
-  return figure(trace, overlay, `${protocol} breaks ${breach.promise}. ${breach.text}.`, {});
+  return figure(
+    trace,
+    overlay,
+    `${protocol} breaks ${breach.promise}. ${withoutSteps(breach.text, breach.witness)}.`,
+    {},
+  );
 }

@@ -8,18 +8,13 @@ import { overlayExtent, padded, windowExtent } from "./extent.js";
 import { axisProblem, causalLayout, timeLayout } from "./layout.js";
 import type { Overlay } from "./overlay.js";
 import { LIGHT } from "./palette.js";
+import { lanesTouched } from "./path.js";
 import { AXIS_HEIGHT, type View } from "./scene.js";
 
 const WIDTH = 880;
 /** About as many events as one picture can name. */
 const READABLE = 30;
 const [ALL_LANES_UP_TO, MOST_LANES] = [6, 16];
-
-/** The processes that an overlay's checkpoints and messages touch, in order. */
-export function lanesTouched({ run, checkpoints }: Trace, { chosen = [], messages = [] }: Overlay): number[] {
-  const ends = messages.flatMap(({ send }) => [ownerOf(run.firstEvent, send), run.peer[send]]);
-  return [...new Set([...chosen.map((c) => ownerOf(checkpoints.first, c)), ...ends])].sort((a, b) => a - b);
-}
 
 /** Draws pictures of one fixed width, each of just the stretch and the processes that an overlay is about. */
 export function closeUps(trace: Trace): (overlay: Overlay) => string {
@@ -30,7 +25,7 @@ export function closeUps(trace: Trace): (overlay: Overlay) => string {
   const whole = windowExtent(trace, rough, window);
   const everyone = [...trace.run.processes.keys()];
   return (overlay) => {
-    const touched = [{ messages: overlay.messages }, overlay]
+    const touched = [{ messages: overlay.messages, path: overlay.path }, overlay]
       .map((part) => lanesTouched(trace, part))
       .find((lanes) => lanes.length > 0);
     const lanes = (everyone.length > ALL_LANES_UP_TO && touched ? touched : everyone).slice(0, MOST_LANES);

@@ -2,11 +2,12 @@ import { element, escaped, pixels, tooltip } from "../markup.js";
 import { plural } from "../phrases.js";
 import { drawArrows } from "./arrows.js";
 import { drawFrame } from "./frame.js";
-import { drawFailure, drawLines, drawPairs, drawPartners, drawPath, drawUndoneWork } from "./highlights.js";
+import { drawFailure, drawLines, drawPairs, drawPartners, drawUndoneWork } from "./highlights.js";
 import { drawIncidents, drawRollbacks } from "./history.js";
 import { textWidth } from "./labels.js";
 import { drawCheckpoints, drawPoints } from "./marks.js";
-import type { Overlay } from "./overlay.js";
+import type { Overlay, Steps } from "./overlay.js";
+import { drawPath, isFollowed } from "./path.js";
 import { type Legend, Scene, type Subject, type View } from "./scene.js";
 
 const FONT = "Helvetica, Arial, sans-serif";
@@ -34,10 +35,11 @@ export function draw(subject: Subject, view: View, overlay: Overlay): Drawing {
   const middle =
     drawPairs(scene) + drawLines(scene) + arrows.lit + drawFailure(scene) + (view.points ? drawPoints(scene) : "");
   placeLabels(scene);
+  const faded = (marks: string): string => (isFollowed(overlay) ? element("g", { opacity: 0.5 }, marks) : marks);
   const { dropped, markup } = scene.labels;
   const labels = element("g", { "data-labels": "", "pointer-events": "none" }, markup.join(""));
   return {
-    layers: [...behind, middle + labels, incidents + checkpoints.plain, checkpoints.lit].map((layer) =>
+    layers: [...behind, middle, incidents + faded(checkpoints.plain), checkpoints.lit + labels].map((layer) =>
       element("g", { "font-family": FONT, "text-anchor": "middle" }, layer),
     ),
     legend: scene.legend,
@@ -47,7 +49,10 @@ export function draw(subject: Subject, view: View, overlay: Overlay): Drawing {
 }
 
 /** On a screen, which can zoom, too many labels hide the picture: the lesser ranks then go as a whole. */
-function placeLabels({ view, overlay, labelJobs, notes }: Scene): void {
+function placeLabels({ view, overlay, numberJobs, labelJobs, notes }: Scene): void {
+  // The step that the reader is at comes last, so that nothing covers its number.
+  for (const [step, job] of numberJobs) if (step !== overlay.step) job();
+  numberJobs.get(overlay.step ?? 0)?.();
   let room = Number.isFinite(view.mostMarks)
     ? (view.width * view.height) / (overlay.path ? 8000 : 4500)
     : Number.POSITIVE_INFINITY;
@@ -58,11 +63,12 @@ function placeLabels({ view, overlay, labelJobs, notes }: Scene): void {
   }
 }
 
-/** A file that stands alone: the drawing with its legend and a caption. It uses no CSS, script or outside font. */
+/** A file that stands alone: the drawing with its legend, a caption and the steps of its witness. It uses no CSS, script or outside font. */
 export function svgDocument(
   { layers, legend, notes }: Drawing,
   { width, height, palette }: View,
   caption: string,
+  steps?: Steps,
 ): string {
   const MARGIN = 12;
   const room = Math.min(width, 1400) - MARGIN;
@@ -81,15 +87,26 @@ export function svgDocument(
     x += size;
   }
   y += 8;
-  const rows = [""];
-  for (const word of [caption, ...notes.map((note) => `(${note})`)].join(" ").split(" ")) {
-    if (textWidth(`${rows.at(-1)} ${word}`, 12) > room - MARGIN) rows.push(word);
-    else rows[rows.length - 1] += ` ${word}`;
+  const paragraph = (text: string, left: number): void => {
+    const rows = [""];
+    for (const word of text.split(" ")) {
+      if (textWidth(`${rows.at(-1)} ${word}`, 12) > room - left) rows.push(word);
+      else rows[rows.length - 1] += ` ${word}`;
+    }
+    for (const row of rows.filter((each) => each.trim() !== "")) {
+      y += 17;
+      parts.push(element("text", { x: left, y, "font-size": 12, fill: palette.ink }, escaped(row.trim())));
+    }
+  };
+  paragraph([caption, ...notes.map((note) => `(${note})`)].join(" "), MARGIN);
+  const { texts = [], count = 0 } = steps ?? {};
+  const indent = MARGIN + textWidth(`${texts.length}. `, 12) + 8;
+  for (const [i, text] of texts.entries()) {
+    const number = { x: indent - 6, y: y + 17, "font-size": 12, "text-anchor": "end", fill: palette.ink };
+    parts.push(element("text", number, `${i + 1}.`));
+    paragraph(text, indent);
   }
-  for (const row of rows.filter((text) => text.trim() !== "")) {
-    y += 17;
-    parts.push(element("text", { x: MARGIN, y, "font-size": 12, fill: palette.ink }, escaped(row.trim())));
-  }
+  if (texts.length < count) paragraph(`and ${plural(count - texts.length, "more step")}`, indent);
   const total = Math.ceil(y + MARGIN);
   const content = [
     tooltip(caption || "Space-time diagram"),

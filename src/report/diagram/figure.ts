@@ -20,12 +20,14 @@ import {
   restoreSentence,
   some,
 } from "../phrases.js";
+import { withoutSteps } from "../steps.js";
 import { adviceSentence } from "../text/advice.js";
 import { draw, svgDocument } from "./draw.js";
-import { padded, windowExtent } from "./extent.js";
+import { overlayExtent, padded, windowExtent } from "./extent.js";
 import { axisProblem, causalLayout, timeLayout } from "./layout.js";
 import { checkOverlay, claimOverlay, failureOverlay, type Overlay, recoveryOverlay } from "./overlay.js";
 import { LIGHT } from "./palette.js";
+import { lanesTouched } from "./path.js";
 import { AXIS_HEIGHT, gutterWidth, MOST_POINT_PROCESSES, RIGHT_MARGIN, type Subject, type View } from "./scene.js";
 
 export interface FigureOptions extends Partial<Window> {
@@ -38,6 +40,8 @@ export interface FigureOptions extends Partial<Window> {
 /** Events and checkpoints together, in the window. */
 const MOST_MARKS = 10_000;
 const MOST_LANES = 500;
+/** Up to this many processes, and marks on each, a path is drawn on the whole run. */
+const [ALL_LANES_UP_TO, WHOLE_RUN_UP_TO] = [12, 40];
 const [NARROWEST, WIDEST] = [860, 12_000];
 
 /** Quick, so that it can come before any long analysis. */
@@ -80,15 +84,40 @@ export function figure(
   };
   const problem = axisProblem(trace);
   const causal = options.causal || problem ? causalLayout(trace) : undefined;
-  const lanes = [...run.processes.keys()];
+  const everyone = [...run.processes.keys()];
+  const first = overlay.path ? lanesTouched(trace, overlay) : [];
+  const lanes = overlay.path && everyone.length > ALL_LANES_UP_TO ? first : [...new Set([...first, ...everyone])];
   const laneHeight = lanes.length <= 4 ? 96 : lanes.length <= 12 ? 72 : 46;
-  const marksPerLane = (eventsIn(trace, window) + checkpointsIn(boundsOf(trace, window))) / lanes.length;
+  const marksPerLane = (eventsIn(trace, window) + checkpointsIn(boundsOf(trace, window))) / everyone.length;
+  // In a large run, a path would be lost in the whole.
+  const cropped =
+    overlay.path && marksPerLane > WHOLE_RUN_UP_TO && options.from === undefined && options.to === undefined;
+  const witness = {
+    messages: overlay.messages,
+    chosen: overlay.path && [overlay.path.from, overlay.path.to ?? overlay.path.from],
+  };
+  const [start, end] = (cropped && !causal && overlayExtent(trace, timeLayout(trace, WIDEST), witness)) || [
+    window.from,
+    window.to,
+  ];
+  const duration = end - start;
   const margins = gutterWidth(run.processes) + RIGHT_MARGIN;
-  const note = problem ? ` Laid out by causal order, as ${problem}.` : "";
-  for (let span = Math.max(NARROWEST, marksPerLane * 36), tries = 0; ; span *= 1.4, tries++) {
+  const note = [
+    problem ? ` Laid out by causal order, as ${problem}.` : "",
+    lanes.length < everyone.length ? ` ${lanes.length} of the ${everyone.length} processes are shown.` : "",
+    cropped ? " Only the stretch of the run with the witness is shown." : "",
+  ].join("");
+  for (
+    let span = Math.max(NARROWEST, (cropped ? (overlay.messages?.length ?? 0) : marksPerLane) * 36), tries = 0;
+    ;
+    span *= 1.4, tries++
+  ) {
     const pixels = Math.round(Math.min(WIDEST, span));
-    const layout = causal ?? timeLayout(trace, pixels / (window.to - window.from || 1));
-    const [from, to] = padded(windowExtent(trace, layout, window), pixels);
+    const layout = causal ?? timeLayout(trace, pixels / (duration || 1));
+    const [from, to] = padded(
+      (cropped && overlayExtent(trace, layout, witness)) || windowExtent(trace, layout, window),
+      pixels,
+    );
     const height = AXIS_HEIGHT + lanes.length * laneHeight;
     const view: View = {
       layout,
@@ -105,8 +134,8 @@ export function figure(
       detours: options.detours,
     };
     const drawing = draw(subject, view, overlay);
-    if (drawing.droppedLabels === 0 || tries === 3 || pixels === WIDEST)
-      return svgDocument(drawing, view, caption + note);
+    if (drawing.droppedLabels === 0 || tries === (cropped ? 1 : 3) || pixels === WIDEST)
+      return svgDocument(drawing, view, caption + note, overlay.steps);
   }
 }
 
@@ -131,7 +160,8 @@ export function recoveryFigure(
 }
 
 export function checkFigure(trace: Trace, result: CheckResult, options: FigureOptions): string {
-  const caption = `${result.holds ? "Yes" : "No"}: ${checkSentence(result)}.${result.witness ? ` ${result.witness.text}.` : ""}`;
+  const { holds, witness } = result;
+  const caption = `${holds ? "Yes" : "No"}: ${checkSentence(result)}.${witness ? ` Witness: ${withoutSteps(witness.text, witness)}.` : ""}`;
   return figure(trace, checkOverlay(trace, result), caption, options);
 }
 
@@ -146,7 +176,13 @@ export function auditFigure(trace: Trace, { claims, recoveries }: Audit, options
   const claim = claims.find(({ holds }) => !holds);
   if (recovery)
     return figure(trace, recoveryOverlay(trace, recovery), `${recovery.name}: ${faultSentence(recovery)}.`, options);
-  if (claim) return figure(trace, claimOverlay(trace, claim), `${claim.name}: ${claimSentence(claim)}.`, options);
+  if (claim)
+    return figure(
+      trace,
+      claimOverlay(trace, claim),
+      `${claim.name}: ${withoutSteps(claimSentence(claim), claim.witness)}.`,
+      options,
+    );
   const shown = recoveries.length === 0 && claims.find(({ contents }) => contents);
   if (shown) return figure(trace, claimOverlay(trace, shown), `${shown.name}: ${claimSentence(shown)}.`, options);
   const told = recoveries.slice(0, 3).map((each) => `${each.name}: ${restoreSentence(each)}.`);

@@ -1,11 +1,18 @@
 import { ticks } from "d3-array";
 import { element, escaped, tooltip } from "../markup.js";
 import { shortened, textWidth } from "./labels.js";
+import { isFollowed } from "./path.js";
 import { AXIS_HEIGHT, pathThrough, type Scene } from "./scene.js";
+
+const LEAST_NAME_GAP = 7;
 
 /** The axis, the lanes and their names. */
 export function drawFrame(scene: Scene): string {
-  return drawOutside(scene) + drawAxis(scene) + scene.lanes.map((p) => drawLane(scene, p)).join("");
+  const stride = Math.ceil(LEAST_NAME_GAP / scene.view.laneHeight);
+  if (stride > 1) scene.notes.push(`one lane in ${stride} is named; zoom in for all`);
+  return (
+    drawOutside(scene) + drawAxis(scene) + scene.lanes.map((p, i) => drawLane(scene, p, i % stride === 0)).join("")
+  );
 }
 
 function drawAxis(scene: Scene): string {
@@ -49,12 +56,15 @@ function drawOutside(scene: Scene): string {
     .join("");
 }
 
-function drawLane(scene: Scene, p: number): string {
+function drawLane(scene: Scene, p: number, named: boolean): string {
   const { palette, layout, roomy } = scene;
   const y = scene.y(p);
   const name = scene.trace.run.processes[p];
-  const size = Math.min(13, scene.view.laneHeight - 3);
-  const style = { stroke: roomy ? palette.ink : palette.faint, "stroke-width": roomy ? 1.3 : 0.6 };
+  const size = Math.max(8, Math.min(13, scene.view.laneHeight - 2));
+  const style =
+    roomy && !isFollowed(scene.overlay)
+      ? { stroke: palette.ink, "stroke-width": 1.3 }
+      : { stroke: palette.faint, "stroke-width": 0.6 };
   const label = {
     x: scene.left - 10,
     y: y + size * 0.35,
@@ -72,6 +82,10 @@ function drawLane(scene: Scene, p: number): string {
       ],
       style,
     ) +
-    element("text", { ...label, fill: palette.ink, "data-lane": name }, escaped(shortened(name, 18)) + tooltip(name))
+    element(
+      "text",
+      { ...label, fill: palette.ink, "data-lane": name },
+      (named ? escaped(shortened(name, 18)) : "") + tooltip(name),
+    )
   );
 }

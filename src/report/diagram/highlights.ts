@@ -1,9 +1,9 @@
-import { NONE } from "../../trace/model.js";
 import { checkpointId } from "../../trace/names.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { type Attributes, element, escaped, pixels } from "../markup.js";
 import { type Point, shortened, textWidth } from "./labels.js";
 import { instantOn } from "./layout.js";
+import type { Partners } from "./overlay.js";
 import { PAIR_DASHES } from "./palette.js";
 import { AXIS_HEIGHT, crossAt, RIGHT_MARGIN, type Scene, strokeSymbol } from "./scene.js";
 
@@ -162,46 +162,32 @@ export function drawFailure(scene: Scene): string {
   );
 }
 
-/** The stretches of lane that join the messages of a witness path. */
-export function drawPath(scene: Scene): string {
-  const { path, messages = [] } = scene.overlay;
-  if (path === undefined) return "";
-  const { run, checkpoints } = scene.trace;
-  const stop = (first: Int32Array, places: Float64Array, item: number): [process: number, along: number] => [
-    ownerOf(first, item),
-    places[item],
-  ];
-  const events = messages.flatMap(({ send, role }) =>
-    path.zigzag || role === "in-transit" ? [send, run.partner[send]] : [run.partner[send], send],
-  );
-  const stops = [
-    stop(checkpoints.first, scene.layout.checkpoint, path.from),
-    ...events.filter((e) => e !== NONE).map((e) => stop(run.firstEvent, scene.layout.event, e)),
-    ...(path.to === null ? [] : [stop(checkpoints.first, scene.layout.checkpoint, path.to)]),
-  ];
-  const segments: Segment[] = [];
-  for (let i = 0; i + 1 < stops.length; i += 2) {
-    const [[p, from], [, to]] = [stops[i], stops[i + 1]];
-    if (scene.shows(p))
-      segments.push([
-        [scene.x(from), scene.y(p)],
-        [scene.x(to), scene.y(p)],
-      ]);
-  }
-  return drawBands(scene, segments, scene.palette.alarm, "path along a process");
-}
-
+/** A filled band where a partner extends to a global checkpoint, and a dashed outline where only the pair is valid. */
 export function drawPartners(scene: Scene): string {
-  const segments = scene.lanes.flatMap((p) =>
-    (scene.overlay.partners?.[p] ?? []).map(([from, to]): Segment => {
-      const [[x1, y], [x2]] = [scene.checkpointAt(from, p), scene.checkpointAt(to - 1, p)];
-      return [
-        [x1 - 8, y],
-        [x2 + 8, y],
-      ];
-    }),
+  const { partners } = scene.overlay;
+  if (partners === undefined) return "";
+  const { chosen } = scene.palette;
+  const half = Math.min(8, scene.view.laneHeight * 0.38);
+  const box = (left: number, right: number, y: number, rise: number): string =>
+    `M${pixels(left)} ${pixels(y - rise)}H${pixels(right)}v${pixels(2 * rise)}H${pixels(left)}z`;
+  const boxes = (spans: Partners["extending"], legend: string, kind: string, style: Attributes): string => {
+    const outlines = scene.lanes.flatMap((p) =>
+      spans[p].flatMap(([from, to]) => {
+        const [[x1, y], [x2]] = [scene.checkpointAt(from, p), scene.checkpointAt(to - 1, p)];
+        const reach = scene.roomy ? 8 : 5;
+        const seen = scene.clip([x1 - reach, y], [x2 + reach, y]);
+        return seen ? box(seen[0][0], seen[1][0], y, half) : [];
+      }),
+    );
+    scene.legend.set(legend, element("path", { d: box(-12, 12, 0, 6), ...style }));
+    return outlines.length === 0 ? "" : element("path", { d: outlines.join(""), ...style, "data-partners": kind });
+  };
+  const filled = { fill: chosen, "fill-opacity": 0.38, stroke: chosen };
+  const dashed = { fill: "none", stroke: chosen, "stroke-dasharray": "3 3" };
+  return (
+    boxes(partners.pairOnly, `partner: ${partners.criterion} only as a pair`, "pair-only", dashed) +
+    boxes(partners.extending, "partner: extends to a global checkpoint", "extending", filled)
   );
-  return drawBands(scene, segments, scene.palette.chosen, "its partners");
 }
 
 export function drawPairs(scene: Scene): string {

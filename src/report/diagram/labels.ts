@@ -76,10 +76,28 @@ export class Labels {
   /** `spots` gives the centres to try for a label of some width, best first. */
   add(text: string, { size, colour, bold }: LabelStyle, spots: (width: number) => readonly Point[]): void {
     const width = textWidth(text, size) * (bold ? 1.08 : 1) + 3;
-    let best: Point | undefined;
+    const weight = bold ? "bold" : undefined;
+    const box = { width, height: size, rx: 3, fill: this.paper, "fill-opacity": 0.88 };
+    this.place(
+      width,
+      size,
+      spots(width),
+      ([x, y]) =>
+        element("rect", { x: x - width / 2, y: y - size / 2, ...box }) +
+        element(
+          "text",
+          { x, y: y + size * 0.35, "font-size": size, "font-weight": weight, fill: colour },
+          escaped(text),
+        ),
+    );
+  }
+
+  /** Draws at the best of the spots. If none has room, a label that `insists` takes the first. */
+  place(width: number, height: number, spots: readonly Point[], draw: (at: Point) => string, insists = false): void {
+    let best = insists ? spots[0] : undefined;
     let least = Number.POSITIVE_INFINITY;
-    for (const [rank, spot] of spots(width).entries()) {
-      const cost = rank + this.crossings(spot, width, size);
+    for (const [rank, spot] of spots.entries()) {
+      const cost = rank + this.crossings(spot, width, height);
       if (cost < least) [best, least] = [spot, cost];
       if (least <= rank + 1) break;
     }
@@ -87,21 +105,8 @@ export class Labels {
       this.dropped++;
       return;
     }
-    const [x, y] = best;
-    this.reserve(best, width, size);
-    const weight = bold ? "bold" : undefined;
-    this.markup.push(
-      element("rect", {
-        x: x - width / 2,
-        y: y - size / 2,
-        width,
-        height: size,
-        rx: 3,
-        fill: this.paper,
-        "fill-opacity": 0.88,
-      }),
-      element("text", { x, y: y + size * 0.35, "font-size": size, "font-weight": weight, fill: colour }, escaped(text)),
-    );
+    this.reserve(best, width, height);
+    this.markup.push(draw(best));
   }
 
   private crossings([x, y]: Point, width: number, height: number): number {

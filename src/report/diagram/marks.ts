@@ -5,6 +5,7 @@ import { ownerOf } from "../../trace/sorted.js";
 import { element, pixels, tooltip } from "../markup.js";
 import { grouped } from "../phrases.js";
 import { type Point, shortened } from "./labels.js";
+import { isFollowed } from "./path.js";
 import { crossAt, type Scene } from "./scene.js";
 
 /** Every checkpoint in view, and on top of those the ones on a line or with a ring. */
@@ -54,7 +55,7 @@ function additionAt({ palette, roomy }: Scene, [x, y]: Point): string {
 function boxOf(scene: Scene, c: number, [x, y]: Point, ink: string): string {
   if (scene.subject.added?.[c]) return additionAt(scene, [x, y]);
   const useless = scene.subject.useless[c] === 1;
-  const half = scene.roomy ? 4.5 : 3;
+  const half = scene.roomy ? 4.5 : Math.max(1.5, Math.min(3, scene.view.laneHeight / 4));
   return element("path", {
     d: `M${pixels(x - half)} ${pixels(y - half)}h${2 * half}v${2 * half}h${-2 * half}z${useless ? crossAt([x, y], half) : ""}`,
     fill: useless ? scene.palette.paper : ink,
@@ -69,7 +70,8 @@ function drawCheckpoint(scene: Scene, c: number, at: Point, ink: string): string
   const added = scene.subject.added?.[c] === 1;
   const kind = added ? "added checkpoint" : useless ? "useless checkpoint" : "checkpoint";
   if (!scene.legend.has(kind)) scene.legend.set(kind, boxOf(scene, c, [0, 0], scene.palette.ink));
-  scene.labels.reserve(at, added ? 14 : 9, added ? 14 : 9);
+  // Between tight lanes, the numbers of a witness need the room more than a faded mark does.
+  if (scene.roomy || !isFollowed(scene.overlay)) scene.labels.reserve(at, added ? 14 : 9, added ? 14 : 9);
   const id = checkpointId(trace, c);
   const title = [
     trace.run.timed ? `${id} at ${timeOf(trace, c)}` : id,

@@ -1,18 +1,34 @@
 import type { CheckResult } from "../../analysis/check.js";
 import { cascadeOf, type Failure, messagesAffected } from "../../analysis/failure.js";
 import type { Span } from "../../analysis/pairs/blocks.js";
+import { accountOf, stepNumbers } from "../../analysis/witness/steps.js";
 import type { Witness } from "../../analysis/witness/types.js";
 import type { ClaimResult, RecoveryResult } from "../../audit/result.js";
 import { NONE, type Trace } from "../../trace/model.js";
 import { findCheckpoint, findCheckpoints, ProcessNames } from "../../trace/names.js";
 import { sumPhrase } from "../phrases.js";
+import { MOST_LISTED_STEPS } from "../steps.js";
 
 /** A message that stands out. */
 export interface Lit {
   readonly send: number;
   readonly role: "orphan" | "in-transit" | "undone" | "found";
-  /** Its place on a path, from 1. */
+  /** Its step in a witness, from 1. */
   readonly step?: number;
+}
+
+/** The steps of a witness in words. A very long one has only its first `texts`. */
+export interface Steps {
+  readonly count: number;
+  readonly texts: readonly string[];
+}
+
+/** Per process, the checkpoints that meet the criterion as a pair with the selected one. */
+export interface Partners {
+  readonly criterion: string;
+  /** Some global checkpoint that meets the criterion contains the pair. */
+  readonly extending: readonly (readonly Span[])[];
+  readonly pairOnly: readonly (readonly Span[])[];
 }
 
 /** What is drawn on top of the run. */
@@ -29,11 +45,13 @@ export interface Overlay {
   readonly messages?: readonly Lit[];
   /** The lit messages form a path between these checkpoints. A Z-path follows every arrow, whatever its role. */
   readonly path?: { readonly from: number; readonly to: number | null; readonly zigzag: boolean };
+  readonly steps?: Steps;
+  /** The step that the reader is at, from 1. */
+  readonly step?: number;
   /** Short texts beside checkpoints, such as the values that they saved. */
   readonly tags?: readonly { readonly checkpoint: number; readonly text: string; readonly wrong: boolean }[];
   readonly failure?: Failure;
-  /** Per process. */
-  readonly partners?: readonly (readonly Span[])[];
+  readonly partners?: Partners;
   readonly pairs?: readonly { readonly label: string; readonly pairs: readonly (readonly [number, number])[] }[];
 }
 
@@ -51,12 +69,15 @@ export function witnessOverlay(trace: Trace, witness: Witness): Overlay {
   const find = (id: string): number => findCheckpoint(trace, names, id);
   const chosen = kept(trace, witness.checkpoints);
   const isPath = "from" in witness && chosen.length === witness.checkpoints.length;
+  const told = accountOf(witness)?.steps;
+  const numbers = told && stepNumbers(witness);
   return {
     chosen,
+    steps: told && { count: told.length, texts: told.slice(0, MOST_LISTED_STEPS) },
     messages: witness.messages.map(({ from, sendEvent, role }, i) => ({
       send: trace.run.firstEvent[names.require(from)] + sendEvent - 1,
       role: role ?? "found",
-      step: isPath && witness.messages.length > 1 ? i + 1 : undefined,
+      step: numbers?.[i],
     })),
     path: isPath
       ? {

@@ -10,7 +10,7 @@ export interface Palette {
   readonly alarm: string;
   readonly transit: string;
   readonly added: string;
-  /** One per pair of processes. */
+  /** One per pair of processes. None is red or orange, which mean an orphan and a message in transit. */
   readonly pairs: readonly string[];
 }
 
@@ -25,7 +25,7 @@ export const LIGHT: Palette = {
   alarm: "#c8281e",
   transit: "#a35b00",
   added: "#a21caf",
-  pairs: ["#08794f", "#c8281e", "#1d5fd1", "#a35b00", "#8a3ab9", "#007c91", "#c2187a", "#5f6b00", "#444c5c", "#5b4bd6"],
+  pairs: ["#08794f", "#8a3ab9", "#1d5fd1", "#8a7000", "#007c91", "#444c5c", "#4c8c00", "#5b4bd6", "#0b3d6b", "#4d5200"],
 };
 
 export const DARK: Palette = {
@@ -39,7 +39,7 @@ export const DARK: Palette = {
   alarm: "#ff7d72",
   transit: "#f5b544",
   added: "#f0abfc",
-  pairs: ["#4fd69c", "#ff7d72", "#7db2ff", "#f5b544", "#d69bff", "#4fd4e8", "#ff8cc6", "#c3d14b", "#c5ccd8", "#a9a0ff"],
+  pairs: ["#4fd69c", "#d69bff", "#7db2ff", "#e3d44f", "#4fd4e8", "#c5ccd8", "#94e05a", "#a9a0ff", "#4a94d6", "#a3ab5c"],
 };
 
 /** With the colours, so that colour is never the only signal. */

@@ -67,6 +67,8 @@ export class Scene {
   readonly labels: Labels;
   /** Run once every mark is known, by rising rank. */
   readonly labelJobs: (() => void)[][] = [[], [], []];
+  /** Per step of a witness. These run before all others. */
+  readonly numberJobs = new Map<number, () => void>();
   readonly legend: Legend = new Map();
   readonly notes: string[] = [];
   private readonly laneOf: Int32Array;

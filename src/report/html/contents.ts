@@ -14,6 +14,7 @@ import { boundsOf, checkpointsIn, positionsAfter, type Window } from "../../trac
 import { tooLarge } from "../diagram/figure.js";
 import { claimOverlay, type Overlay, recoveryOverlay, witnessOverlay } from "../diagram/overlay.js";
 import { claimSentence, doubtSentence, faultSentence, outcomePhrase, restoreSentence } from "../phrases.js";
+import { withoutSteps } from "../steps.js";
 import { adviceSentence, placePhrase } from "../text/advice.js";
 import type { Exhibit, Payload } from "./payload.js";
 import { quotesOf } from "./quotes.js";
@@ -54,7 +55,7 @@ function exhibitsOf(trace: Trace, { analysis, audit, advised }: Subjects): Exhib
   const claims = [...all.filter(({ holds }) => !holds), ...all.filter(({ holds }) => holds)].slice(0, MOST_CLAIMS);
   const recoveries = (audit?.recoveries ?? []).toSorted((a, b) => Number(a.holds === true) - Number(b.holds === true));
   const status = (holds: boolean | null): Exhibit["status"] =>
-    holds ? "holds" : holds === null ? "undecided" : "fails";
+    holds ? "passes" : holds === null ? "undecided" : "fails";
   return [
     ...(advised?.advice.add ?? []).slice(0, MOST_CLAIMS).map(
       (place): Exhibit => ({
@@ -81,7 +82,7 @@ function exhibitsOf(trace: Trace, { analysis, audit, advised }: Subjects): Exhib
         origin: claim.source,
         status: status(claim.holds),
         title: `${claim.source === "snapshot" ? "snapshot" : "claim"} ${claim.name}`,
-        text: claimSentence(claim),
+        text: withoutSteps(claimSentence(claim), claim.witness),
         overlay: claimOverlay(trace, claim),
         sources: claim.witness?.sources,
         contents: claim.contents && {
@@ -105,7 +106,7 @@ function exhibitsOf(trace: Trace, { analysis, audit, advised }: Subjects): Exhib
         origin: rule,
         status: severity,
         title: message,
-        text: witness.text,
+        text: withoutSteps(witness.text, witness),
         overlay: witnessOverlay(trace, witness),
         sources: witness.sources,
       }),
@@ -147,7 +148,9 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
 
   const drawable = exhibits.map(
     ({ overlay }): Overlay =>
-      (overlay.messages?.length ?? 0) <= MOST_WITNESS_MESSAGES ? overlay : { chosen: overlay.chosen },
+      (overlay.messages?.length ?? 0) <= MOST_WITNESS_MESSAGES
+        ? overlay
+        : { chosen: overlay.chosen, steps: overlay.steps },
   );
   const excerpt = excerptOf(trace, {
     low: start,
@@ -171,10 +174,14 @@ export function payloadOf(full: Trace, rules: Rules, subjects: Subjects, most?: 
   };
 }
 
-function withinExcerpt({ chosen, lines, messages, path, tags }: Overlay, { events, checkpoints }: Excerpt): Overlay {
+function withinExcerpt(
+  { chosen, lines, messages, path, steps, tags }: Overlay,
+  { events, checkpoints }: Excerpt,
+): Overlay {
   const checkpoint = (c: number): number => firstAtLeast(checkpoints, c);
   return {
     chosen: chosen?.map(checkpoint),
+    steps,
     tags: tags?.map((tag) => ({ ...tag, checkpoint: checkpoint(tag.checkpoint) })),
     lines: lines?.map((line) => ({ ...line, checkpoints: Array.from(line.checkpoints, checkpoint) })),
     messages: messages?.map((message) => ({ ...message, send: firstAtLeast(events, message.send) })),

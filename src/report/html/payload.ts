@@ -10,7 +10,7 @@ import type { Subject } from "../diagram/scene.js";
 export interface Exhibit {
   /** The finding's rule, or the kind of claim. */
   readonly origin: string;
-  readonly status: Severity | "holds" | "fails" | "undecided" | "add";
+  readonly status: Severity | "passes" | "fails" | "undecided" | "add";
   readonly title: string;
   readonly text: string;
   readonly overlay: Overlay;

@@ -2,8 +2,9 @@ import type { CheckResult } from "../../analysis/check.js";
 import { accountOf } from "../../analysis/witness/steps.js";
 import type { CheckpointSource } from "../../trace/model.js";
 import { checkSentence, messageList, sourcePhrase, WITNESS_TITLES } from "../phrases.js";
+import { stepsTitle } from "../steps.js";
 import { fields, type Style, screen, wrap } from "./layout.js";
-import { stepLines, stepsTitle } from "./witness.js";
+import { stepLines } from "./witness.js";
 
 export function checkText(result: CheckResult, source: CheckpointSource, style: Style): string {
   const { holds, partial, witness, earliest = [], latest = [] } = result;

@@ -1,19 +1,11 @@
 import { type Account, accountOf, cycleKey } from "../../analysis/witness/steps.js";
 import type { Witness } from "../../analysis/witness/types.js";
-import { grouped, sourceLines, WITNESS_TITLES } from "../phrases.js";
+import { sourceLines } from "../phrases.js";
+import { MOST_LISTED_STEPS, stepsTitle } from "../steps.js";
 import { type Style, verbatim, wrap } from "./layout.js";
 
 /** In a list of results, a longer witness loses its middle. */
 const [MOST_STEPS, FIRST_STEPS, LAST_STEPS] = [24, 10, 5];
-/** The page lists this many steps of a witness. */
-export const MOST_PAGE_STEPS = 1000;
-
-/** Says what the steps are, such as "a Z-cycle in 5 steps". */
-export function stepsTitle({ kind, messages }: Witness, { steps }: Account): string {
-  return kind === "messages"
-    ? `${grouped(messages.length)} messages cross the checkpoints`
-    : `${kind === "s-path" ? "an" : "a"} ${WITNESS_TITLES[kind]} in ${grouped(steps.length)} steps`;
-}
 
 /** `shown` is `whole`, or else says whether the command has a page on which to find the steps that are left out. */
 export function stepLines(
@@ -27,7 +19,7 @@ export function stepLines(
     wrap(steps[i], indent + digits + 2, style.width, `${`${i + 1}`.padStart(indent + digits)}. `);
   const all = [...steps.keys()];
   if (shown === "whole" || steps.length <= MOST_STEPS) return all.map(line);
-  const page = shown === "with-page" && steps.length <= MOST_PAGE_STEPS ? "--html shows them, and " : "";
+  const page = shown === "with-page" && steps.length <= MOST_LISTED_STEPS ? "--html shows them, and " : "";
   const gap = `(steps ${FIRST_STEPS + 1} to ${steps.length - LAST_STEPS} are left out; ${page}--json lists their messages)`;
   return [...all.slice(0, FIRST_STEPS).map(line), wrap(gap, indent, style.width), ...all.slice(-LAST_STEPS).map(line)];
 }
@@ -36,10 +28,9 @@ export function stepLines(
 export function witnessLines(witness: Witness, indent: number, style: Style, hasPage = true): string[] {
   const account = accountOf(witness);
   if (account === undefined) return [wrap(witness.text, indent, style.width)];
-  const { opening, closing } = account;
-  const title = stepsTitle(witness, account);
+  const { closing } = account;
   return [
-    wrap(opening ? `${opening} (${title}):` : `${title}:`, indent, style.width),
+    wrap(`${stepsTitle(witness, account)}:`, indent, style.width),
     ...stepLines(account, indent + 2, style, hasPage ? "with-page" : "without-page"),
     ...(closing ? [wrap(closing, indent, style.width)] : []),
   ];
