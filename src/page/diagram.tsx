@@ -9,6 +9,7 @@ import { useCamera } from "./camera.js";
 import { useFocus } from "./focus.js";
 import { useGestures } from "./gestures.js";
 import { drag, useSize } from "./hooks.js";
+import { useLanes } from "./lanes.js";
 import { LossPlot } from "./loss-plot.js";
 import { nearestCheckpoint, neighbour, snapped } from "./navigation.js";
 import { type Mode, pairsInView } from "./panels/mode.js";
@@ -17,8 +18,6 @@ import { Toolbar } from "./toolbar.js";
 
 /** Keeps a redraw well under a tenth of a second. */
 const MOST_MARKS = 700;
-const [TIGHTEST_LANE, WIDEST_LANE] = [18, 130];
-const TIGHTEST_STEP_LANE = 10;
 const [CLICK_REACH, TAP_REACH] = [12, 20];
 
 /** A saved picture cannot be zoomed or pointed at. */
@@ -59,18 +58,17 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
   const camera = useCamera(report, state.causal, width && right - left, mode.overlay);
   useGestures(svg, scroller, { camera, left, right });
 
-  const lanes = ((state.found === undefined || state.found === clicked.current) && mode.lanes) || state.shown;
+  const all = ((state.found === undefined || state.found === clicked.current) && mode.lanes) || state.shown;
   const { steps } = mode.overlay;
   const step = steps && state.step;
   const followed = isFollowed(mode.overlay);
-  // A witness and `Fit` squeeze all lanes into view, until the user zooms in.
-  const [zoomed, setZoomed] = useState<{ lanes: readonly number[]; step?: number; squeezed: boolean }>();
-  const even = Math.min(WIDEST_LANE, Math.max(1, height - AXIS_HEIGHT - 2) / Math.max(1, lanes.length));
-  const squeezed =
-    zoomed?.lanes === lanes && zoomed.step === step
-      ? zoomed.squeezed
-      : followed && (step === undefined || even >= TIGHTEST_STEP_LANE);
-  const laneHeight = squeezed ? even : Math.max(TIGHTEST_LANE, even);
+  const { lanes, laneHeight, squeezed, squeeze } = useLanes(
+    report.trace,
+    all,
+    height - AXIS_HEIGHT - 2,
+    mode.overlay,
+    step,
+  );
   const {
     layout,
     extent: [from, to],
@@ -116,11 +114,12 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
         : undefined;
   const zoomBy = (factor: number): void => {
     camera.zoomBy(factor, anchor);
-    if (factor > 1) setZoomed({ lanes, step, squeezed: false });
+    if (factor > 1) squeeze(false);
   };
   const fit = (): void => {
     camera.fit();
-    setZoomed({ lanes, step, squeezed: true });
+    squeeze(true);
+    update({ step: undefined });
   };
   const perPixel = (to - from) / (right - left);
   const pointer = (event: MouseEvent): { along: number; lane: number } => {

@@ -5,7 +5,7 @@ import { isFollowed } from "../report/diagram/path.js";
 import { AXIS_HEIGHT } from "../report/diagram/scene.js";
 import { ownerOf } from "../trace/sorted.js";
 import type { Camera } from "./camera.js";
-import { whereabouts } from "./follow.js";
+import { CONTEXT, stepsExtent } from "./follow.js";
 import type { Report } from "./report.js";
 
 interface Stage {
@@ -18,46 +18,39 @@ interface Stage {
   readonly height: number;
 }
 
-/** Steps on each side of the reader's that come into view with it. */
-const CONTEXT = 2;
 /** The view closes in on steps that take less than this share of it. */
 const LEAST_SHARE = 0.15;
 const MOST_RETRIES = 3;
 
-function scrollTo({ scroller, lanes, laneHeight, height }: Stage, processes: readonly number[]): void {
+function scrollTo({ scroller, lanes, laneHeight, height }: Stage, process: number): void {
   const box = scroller.current;
-  const places = processes.map((p) => (lanes.indexOf(p) + 0.5) * laneHeight).filter((y) => y > 0);
-  const [top, bottom, room] = [Math.min(...places), Math.max(...places), height - AXIS_HEIGHT];
-  if (box && places.length > 0 && (top < box.scrollTop || bottom > box.scrollTop + room))
-    box.scrollTo({ top: (bottom - top < room ? (top + bottom) / 2 : places[0]) - room / 2 });
+  const y = (lanes.indexOf(process) + 0.5) * laneHeight;
+  if (box && y > 0 && (y < box.scrollTop || y > box.scrollTop + height - AXIS_HEIGHT))
+    box.scrollTo({ top: y - height / 2 });
 }
 
 function reveal(stage: Stage, overlay: Overlay): void {
   const { report, camera } = stage;
   camera.reveal(overlay);
   const [c, message] = [overlay.selected ?? overlay.chosen?.[0], overlay.messages?.[0]];
-  if (c !== undefined) scrollTo(stage, [report.processOf(c)]);
-  else if (message && !overlay.failure) scrollTo(stage, [ownerOf(report.trace.run.firstEvent, message.send)]);
+  if (c !== undefined) scrollTo(stage, report.processOf(c));
+  else if (message && !overlay.failure) scrollTo(stage, ownerOf(report.trace.run.firstEvent, message.send));
 }
 
 /** Says whether it moved the view along the axis. */
 function follow(stage: Stage, overlay: Overlay, step: number | undefined, isRetry: boolean): boolean {
   const { report, camera } = stage;
-  const find = (first?: number, last?: number): ReturnType<typeof whereabouts> =>
-    whereabouts(report.trace, camera.layout, overlay, first, last);
-  const around = step === undefined ? find() : find(Math.max(1, step - CONTEXT), step + CONTEXT);
-  const here = step === undefined ? around : find(step, step);
+  const [here, around] = [0, CONTEXT].map((reach) => stepsExtent(report.trace, camera.layout, overlay, step, reach));
   if (around === undefined || here === undefined) {
     reveal(stage, overlay);
     return false;
   }
   const [from, to] = camera.extent;
-  const isInView = here.extent[0] >= from && here.extent[1] <= to;
+  const isInView = here[0] >= from && here[1] <= to;
   // A short run stays in view as a whole.
   const least = step === undefined && !camera.readsWhole ? 1 : LEAST_SHARE;
-  const moves = !isInView || (!isRetry && around.extent[1] - around.extent[0] < least * (to - from));
-  if (moves) camera.frame(around.extent);
-  if (step !== undefined) scrollTo(stage, here.processes);
+  const moves = !isInView || (!isRetry && around[1] - around[0] < least * (to - from));
+  if (moves) camera.frame(around);
   return moves;
 }
 

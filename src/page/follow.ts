@@ -1,41 +1,41 @@
-import type { Extent } from "../report/diagram/extent.js";
+import { type Extent, extentOf } from "../report/diagram/extent.js";
 import type { Layout } from "../report/diagram/layout.js";
 import type { Overlay } from "../report/diagram/overlay.js";
 import { stretchesOf } from "../report/diagram/path.js";
 import { NONE, type Trace } from "../trace/model.js";
 import { ownerOf } from "../trace/sorted.js";
 
-/** Where some steps of a witness lie. */
-export interface Whereabouts {
-  readonly extent: Extent;
-  readonly processes: readonly number[];
+/** Steps on each side of the reader's that come into view with it. */
+export const CONTEXT = 2;
+
+/** The ends of the messages that some steps tell of. A step of a path also tells of the message before it. */
+function eventsOf({ run }: Trace, { messages = [], path }: Overlay, first: number, last: number): number[] {
+  return messages
+    .filter(({ step = 0 }) => step >= (path ? first - 1 : first) && step <= last)
+    .flatMap(({ send }) => (run.partner[send] === NONE ? [send] : [send, run.partner[send]]));
 }
 
-/** Of the steps from `first` to `last`, or of the whole witness. Undefined if the page does not draw them. */
-export function whereabouts(
+export function processesAround(trace: Trace, overlay: Overlay, step: number): Set<number> {
+  const events = eventsOf(trace, overlay, Math.max(1, step - CONTEXT), step + CONTEXT);
+  return new Set(events.map((e) => ownerOf(trace.run.firstEvent, e)));
+}
+
+/** Of a step and `reach` more on each side, or of the whole witness. Undefined if the page does not draw them. */
+export function stepsExtent(
   trace: Trace,
   layout: Layout,
   overlay: Overlay,
-  first = 0,
-  last = Number.POSITIVE_INFINITY,
-): Whereabouts | undefined {
-  const { firstEvent, partner } = trace.run;
-  const wanted = ({ step = 0 }: { readonly step?: number }): boolean => step >= first && step <= last;
-  const stretches = stretchesOf(trace, layout, overlay).filter(wanted);
-  // A step of a path also tells of the message before it.
-  const from = overlay.path ? first - 1 : first;
-  const events = (overlay.messages ?? [])
-    .filter(({ step = 0 }) => step >= from && step <= last)
-    .flatMap(({ send }) => (partner[send] === NONE ? [send] : [send, partner[send]]));
-  const rings = overlay.path || first > 0 ? [] : (overlay.chosen ?? []);
-  const places = [
-    ...events.map((e) => layout.event[e]),
-    ...stretches.flatMap((stretch) => [stretch.from, stretch.to]),
-    ...rings.map((c) => layout.checkpoint[c]),
-  ];
+  step: number | undefined,
+  reach: number,
+): Extent | undefined {
+  const [first, last] = step === undefined ? [0, Number.POSITIVE_INFINITY] : [Math.max(1, step - reach), step + reach];
+  const events = eventsOf(trace, overlay, first, last);
   if (events.length === 0) return undefined;
-  return {
-    extent: [places.reduce((a, b) => Math.min(a, b)), places.reduce((a, b) => Math.max(a, b))],
-    processes: events.map((e) => ownerOf(firstEvent, e)),
-  };
+  const stretches = stretchesOf(trace, layout, overlay).filter(({ step = 0 }) => step >= first && step <= last);
+  const rings = overlay.path || step !== undefined ? [] : (overlay.chosen ?? []);
+  return extentOf([
+    ...events.map((e) => layout.event[e]),
+    ...stretches.flatMap(({ from, to }) => [from, to]),
+    ...rings.map((c) => layout.checkpoint[c]),
+  ]);
 }

@@ -80,6 +80,8 @@ inBrowser("following a witness", (open) => {
     await isAt(2);
     await page.locator("#steps button").last().click();
     await isAt(42);
+    // The lanes of a long path are tight, so a step has only those around it.
+    expect(await attributes(page, "[data-lane]", "data-lane")).toEqual(["p47", "p45", "p32", "p33"]);
     await page.keyboard.press("n");
     await page.keyboard.press("p");
     await isAt(41);

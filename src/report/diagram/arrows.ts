@@ -37,7 +37,11 @@ export function drawArrows(scene: Scene): { plain: string; lit: string } {
   const standsOut = ({ lit: mark }: Arrow): boolean => mark !== undefined && mark.role !== "undone";
   const followed = isFollowed(scene.overlay);
   const isWhole = ({ from, send }: Arrow): boolean => scene.shows(from) && scene.shows(scene.run.peer[send]);
-  const strong = arrows.filter(standsOut);
+  const strong = arrows.filter(
+    (arrow) =>
+      standsOut(arrow) &&
+      (scene.overlay.step === undefined || isWhole(arrow) || arrow.receive === NONE || arrow.lit?.role === "found"),
+  );
   const rest = arrows.filter((arrow) => !standsOut(arrow) && (!followed || isWhole(arrow)));
   if (strong.length + rest.length < arrows.length) scene.notes.push("messages of hidden processes are left out");
   const { mostMarks } = scene.view;
@@ -152,7 +156,7 @@ function drawArrow(scene: Scene, arrow: Arrow, crowded: boolean): string {
   // The name goes on the leg that falls furthest.
   const fall = ([from, to]: readonly [Point, Point]): number => Math.round(Math.abs(to[1] - from[1]));
   const byFall = legs.toSorted((a, b) => fall(b) - fall(a));
-  const named = !crowded && (scene.roomy || (role !== "control" && !faded));
+  const named = !crowded && (faded ? scene.roomy && run.kind.length <= CROWD : scene.roomy || role !== "control");
   const seen = named || lit?.step ? byFall.map(([from, to]) => scene.clip(from, to)).find(Boolean) : undefined;
   const { step: current, steps, path } = scene.overlay;
   const step = lit?.step;

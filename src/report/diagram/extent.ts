@@ -7,7 +7,7 @@ import type { Overlay } from "./overlay.js";
 /** A stretch of the axis. */
 export type Extent = readonly [from: number, to: number];
 
-function extentOf(places: Iterable<number>): Extent | undefined {
+export function extentOf(places: Iterable<number>): Extent | undefined {
   let [from, to] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const place of places) [from, to] = [Math.min(from, place), Math.max(to, place)];
   return from <= to ? [from, to] : undefined;

@@ -179,7 +179,8 @@ export function drawPartners(scene: Scene): string {
         return seen ? box(seen[0][0], seen[1][0], y, half) : [];
       }),
     );
-    scene.legend.set(legend, element("path", { d: box(-12, 12, 0, 6), ...style }));
+    if (spans.some((list) => list.length > 0))
+      scene.legend.set(legend, element("path", { d: box(-12, 12, 0, 6), ...style }));
     return outlines.length === 0 ? "" : element("path", { d: outlines.join(""), ...style, "data-partners": kind });
   };
   const filled = { fill: chosen, "fill-opacity": 0.38, stroke: chosen };

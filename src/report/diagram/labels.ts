@@ -78,10 +78,10 @@ export class Labels {
     const width = textWidth(text, size) * (bold ? 1.08 : 1) + 3;
     const weight = bold ? "bold" : undefined;
     const box = { width, height: size, rx: 3, fill: this.paper, "fill-opacity": 0.88 };
-    this.place(
+    this.put(
+      this.leastCrossed(spots(width), width, size),
       width,
       size,
-      spots(width),
       ([x, y]) =>
         element("rect", { x: x - width / 2, y: y - size / 2, ...box }) +
         element(
@@ -92,21 +92,30 @@ export class Labels {
     );
   }
 
-  /** Draws at the best of the spots. If none has room, a label that `insists` takes the first. */
-  place(width: number, height: number, spots: readonly Point[], draw: (at: Point) => string, insists = false): void {
-    let best = insists ? spots[0] : undefined;
+  /** Something opaque, which may cover strokes. It takes the first spot with room, or the very first if it `insists`. */
+  stamp(width: number, height: number, spots: readonly Point[], draw: (at: Point) => string, insists: boolean): void {
+    const free = spots.find((spot) => Number.isFinite(this.crossings(spot, width, height)));
+    this.put(free ?? (insists ? spots[0] : undefined), width, height, draw);
+  }
+
+  private leastCrossed(spots: readonly Point[], width: number, height: number): Point | undefined {
+    let best: Point | undefined;
     let least = Number.POSITIVE_INFINITY;
     for (const [rank, spot] of spots.entries()) {
       const cost = rank + this.crossings(spot, width, height);
       if (cost < least) [best, least] = [spot, cost];
       if (least <= rank + 1) break;
     }
-    if (best === undefined) {
+    return best;
+  }
+
+  private put(at: Point | undefined, width: number, height: number, draw: (at: Point) => string): void {
+    if (at === undefined) {
       this.dropped++;
       return;
     }
-    this.reserve(best, width, height);
-    this.markup.push(draw(best));
+    this.reserve(at, width, height);
+    this.markup.push(draw(at));
   }
 
   private crossings([x, y]: Point, width: number, height: number): number {

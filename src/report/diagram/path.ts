@@ -17,8 +17,8 @@ interface Stretch {
 
 /** The opacity of the steps that the reader is not at. */
 export const OTHER_STEPS = 0.4;
-/** With more steps than this, a number that finds no room is left out. With fewer it goes on its arrow anyway. */
-const ALWAYS_NUMBERED = 100;
+/** With this many square pixels per step, a number that finds no room goes on its arrow anyway. */
+const AREA_PER_STEP = 5000;
 
 /** Whether the overlay is a witness to follow, so that all else fades. */
 export const isFollowed = ({ path, steps }: Overlay): boolean => path !== undefined || steps !== undefined;
@@ -105,10 +105,10 @@ export function numberStep(scene: Scene, step: number, colour: string, spots: re
     }) + element("text", { x, y: y + 4, "font-size": 11, "font-weight": "bold", fill: filled ? paper : colour }, text);
   if (filled) scene.legend.set("step", element("g", { "text-anchor": "middle" }, badge([0, 0], "1", 16)));
   const width = Math.max(16, 6.5 * `${step}`.length + 6);
-  const insists = step === current || (steps?.count ?? 0) <= ALWAYS_NUMBERED;
+  const insists = step === current || (steps?.count ?? 0) * AREA_PER_STEP <= scene.view.width * scene.view.height;
   scene.numberJobs.set(step, () => {
     const draw = (at: Point): string =>
       element("g", { "data-step": step, "pointer-events": "all" }, badge(at, `${step}`, width));
-    scene.labels.place(width, 16, spots, draw, insists);
+    scene.labels.stamp(width, 16, spots, draw, insists);
   });
 }
