@@ -1,9 +1,8 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { draw, svgDocument } from "../report/diagram/draw.js";
+import { type Drawing, draw, svgDocument } from "../report/diagram/draw.js";
 import type { Overlay } from "../report/diagram/overlay.js";
 import { DARK, LIGHT } from "../report/diagram/palette.js";
-import { isFollowed } from "../report/diagram/path.js";
 import { AXIS_HEIGHT, gutterWidth, RIGHT_MARGIN, type View } from "../report/diagram/scene.js";
 import { useCamera } from "./camera.js";
 import { useFocus } from "./focus.js";
@@ -61,7 +60,6 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
   const all = ((state.found === undefined || state.found === clicked.current) && mode.lanes) || state.shown;
   const { steps } = mode.overlay;
   const step = steps && state.step;
-  const followed = isFollowed(mode.overlay);
   const { lanes, laneHeight, squeezed, squeeze } = useLanes(
     report.trace,
     all,
@@ -74,7 +72,14 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
     extent: [from, to],
   } = camera;
   const { found, points, dark } = state;
-  const { view, drawing } = useMemo(() => {
+  const { isMoving, reveal } = useFocus(
+    { report, camera, scroller, scroll, lanes, laneHeight, height },
+    mode.focus,
+    step,
+  );
+  const drawn = useRef<{ view: View; drawing: Drawing } | undefined>(undefined);
+  drawn.current = useMemo(() => {
+    if (isMoving && drawn.current) return drawn.current;
     const view: View = {
       layout,
       from,
@@ -99,9 +104,26 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
       view,
       drawing: { ...drawing, notes: [...drawing.notes, note, causal].filter((text) => text !== undefined) },
     };
-  }, [report, layout, from, to, width, height, lanes, laneHeight, squeezed, scroll, points, dark, mode, found, step]);
+  }, [
+    report,
+    layout,
+    from,
+    to,
+    width,
+    height,
+    lanes,
+    laneHeight,
+    squeezed,
+    scroll,
+    points,
+    dark,
+    mode,
+    found,
+    step,
+    isMoving,
+  ]);
+  const { view, drawing } = drawn.current;
 
-  const reveal = useFocus({ report, camera, scroller, lanes, laneHeight, height }, mode.focus, step);
   useLayoutEffect(() => {
     if (found !== undefined && found !== clicked.current) reveal({ messages: [{ send: found, role: "found" }] });
   }, [found, reveal]);
@@ -222,7 +244,7 @@ export function Diagram({ report, state, update, mode }: PanelProps & { readonly
         ))}
         {drawing.notes.length > 0 && <em id="notes">{drawing.notes.join("; ")}</em>}
       </div>
-      {report.trace.run.timed && !followed && (
+      {report.trace.run.timed && (
         <LossPlot
           report={report}
           state={state}

@@ -1,7 +1,6 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Overlay } from "../report/diagram/overlay.js";
-import { isFollowed } from "../report/diagram/path.js";
 import { AXIS_HEIGHT } from "../report/diagram/scene.js";
 import { ownerOf } from "../trace/sorted.js";
 import type { Camera } from "./camera.js";
@@ -12,21 +11,20 @@ interface Stage {
   readonly report: Report;
   readonly camera: Camera;
   readonly scroller: RefObject<HTMLElement | null>;
+  readonly scroll: number;
   readonly lanes: readonly number[];
   readonly laneHeight: number;
   /** Zero until the page is measured. */
   readonly height: number;
 }
 
-/** The view closes in on steps that take less than this share of it. */
-const LEAST_SHARE = 0.15;
+/** The view closes in on a few steps, or on a whole witness, if they take less than this share of it. */
+const [LEAST_SHARE, LEAST_WHOLE_SHARE] = [0.15, 0.6];
 const MOST_RETRIES = 3;
 
-function scrollTo({ scroller, lanes, laneHeight, height }: Stage, process: number): void {
-  const box = scroller.current;
+function scrollTo({ scroller, scroll, lanes, laneHeight, height }: Stage, process: number): void {
   const y = (lanes.indexOf(process) + 0.5) * laneHeight;
-  if (box && y > 0 && (y < box.scrollTop || y > box.scrollTop + height - AXIS_HEIGHT))
-    box.scrollTo({ top: y - height / 2 });
+  if (y > 0 && (y < scroll || y > scroll + height - AXIS_HEIGHT)) scroller.current?.scrollTo({ top: y - height / 2 });
 }
 
 function reveal(stage: Stage, overlay: Overlay): void {
@@ -48,32 +46,36 @@ function follow(stage: Stage, overlay: Overlay, step: number | undefined, isRetr
   const [from, to] = camera.extent;
   const isInView = here[0] >= from && here[1] <= to;
   // A short run stays in view as a whole.
-  const least = step === undefined && !camera.readsWhole ? 1 : LEAST_SHARE;
+  const least = step === undefined && !camera.readsWhole ? LEAST_WHOLE_SHARE : LEAST_SHARE;
   const moves = !isInView || (!isRetry && around[1] - around[0] < least * (to - from));
   if (moves) camera.frame(around);
   return moves;
 }
 
-/** Moves the view to each new focus and step, and gives a function that brings any overlay into view. */
-export function useFocus(
-  stage: Stage,
-  focus: Overlay | undefined,
-  step: number | undefined,
-): (overlay: Overlay) => void {
+export interface Focus {
+  /** The view is about to move, so a drawing made now would never be seen. */
+  readonly isMoving: boolean;
+  reveal(overlay: Overlay): void;
+}
+
+/** Moves the view to each new focus and step. */
+export function useFocus(stage: Stage, focus: Overlay | undefined, step: number | undefined): Focus {
   // Only a new focus moves the view; a new camera must not.
   const latest = useRef(stage);
   latest.current = stage;
   const measured = stage.height > 0;
+  const goal = useMemo(() => focus && { focus, step }, [focus, step]);
   // A new scale spreads the marks anew, which can move a step out of the view that was just chosen for it.
-  const goal = useMemo(() => ({ focus, step }), [focus, step]);
-  const [retry, setRetry] = useState({ goal, tries: 0 });
-  const tries = retry.goal === goal ? retry.tries : 0;
+  const [progress, setProgress] = useState({ goal, tries: 0, done: false });
+  const { tries, done } = progress.goal === goal ? progress : { tries: 0, done: false };
   useLayoutEffect(() => {
-    const { focus, step } = goal;
-    if (!measured || focus === undefined) return;
-    if (!isFollowed(focus)) reveal(latest.current, focus);
-    else if (follow(latest.current, focus, step, tries > 0) && tries < MOST_RETRIES)
-      setRetry({ goal, tries: tries + 1 });
-  }, [goal, measured, tries]);
-  return useRef((overlay: Overlay) => reveal(latest.current, overlay)).current;
+    if (!measured || goal === undefined || done) return;
+    if (goal.focus.steps === undefined) reveal(latest.current, goal.focus);
+    const moved = goal.focus.steps !== undefined && follow(latest.current, goal.focus, goal.step, tries > 0);
+    setProgress({ goal, tries: tries + 1, done: !moved || tries === MOST_RETRIES });
+  }, [goal, measured, tries, done]);
+  return {
+    isMoving: measured && goal !== undefined && !done,
+    reveal: useRef((overlay: Overlay) => reveal(latest.current, overlay)).current,
+  };
 }

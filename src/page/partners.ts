@@ -1,7 +1,7 @@
 import { componentsOf } from "../analysis/graph/components.js";
 import type { StandardCriterion } from "../analysis/graph/edges.js";
 import { extremeLines, latestLine } from "../analysis/graph/propagation.js";
-import type { Span } from "../analysis/pairs/blocks.js";
+import { addSpan, type Span } from "../analysis/pairs/blocks.js";
 import type { Partners } from "../report/diagram/overlay.js";
 import { initialLine, type Trace } from "../trace/model.js";
 import { ownerOf } from "../trace/sorted.js";
@@ -28,21 +28,19 @@ export function partPartners(
   const p = ownerOf(trace.checkpoints.first, c);
   const through = { low: bounds.low.with(p, c), high: bounds.high.with(p, c) };
   const range = cyclic[c] || emptyProcess(through) !== undefined ? undefined : extremeLines(trace, criterion, through);
-  const fits = (q: number, d: number): boolean =>
-    range !== undefined && "low" in range && d >= range.low[q] && d <= range.high[q] && !cyclic[d];
-  const [extending, pairOnly] = [true, false].map((wanted) =>
-    partners.map((spans, q) =>
-      spans.flatMap(([from, to]) => {
-        const parts: [number, number][] = [];
-        for (let d = from; d < to; d++) {
-          if (fits(q, d) !== wanted) continue;
-          const last = parts.at(-1);
-          if (last?.[1] === d) last[1]++;
-          else parts.push([d, d + 1]);
-        }
-        return parts;
-      }),
-    ),
-  );
+  const [extending, pairOnly] = [0, 1].map(() => partners.map((): Span[] => []));
+  for (const [q, spans] of partners.entries()) {
+    const [low, high] = range && "low" in range ? [range.low[q], range.high[q] + 1] : [0, 0];
+    for (const [from, to] of spans) {
+      let rest = from;
+      for (let d = Math.max(from, low); d < Math.min(to, high); d++) {
+        if (cyclic[d]) continue;
+        if (rest < d) pairOnly[q].push([rest, d]);
+        addSpan(extending[q], [d, d + 1]);
+        rest = d + 1;
+      }
+      if (rest < to) pairOnly[q].push([rest, to]);
+    }
+  }
   return { criterion, extending, pairOnly };
 }

@@ -38,8 +38,9 @@ export class Report {
   async warmUp(): Promise<void> {
     await this.verdicts();
     await lineRuleFor(this.data.rules, "consistent");
-    if (emptyProcess(this.bounds) === undefined)
-      extremeLines(this.trace, "consistent", { low: this.bounds.high, high: this.bounds.high });
+    if (emptyProcess(this.bounds) !== undefined) return;
+    extremeLines(this.trace, "consistent", { low: this.bounds.high, high: this.bounds.high });
+    await this.partners(this.bounds.low[0], "consistent");
   }
 
   async partners(c: number, criterion: StandardCriterion): Promise<Partners> {
