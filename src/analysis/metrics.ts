@@ -50,6 +50,8 @@ class Totals {
   worst: Tenure;
   domino: Domino;
   private worstLost = -1;
+  /** `z.readyAt` for the process in hand. Its reads are scattered, and far faster in a loop of their own. */
+  private ready = new Float64Array(0);
 
   constructor(
     private readonly checkpoints: Checkpoints,
@@ -60,8 +62,16 @@ class Totals {
     this.domino = { depth: 0, process: 0, at: window.from };
   }
 
-  addTenures(process: number): void {
-    const { z } = this;
+  add(process: number): void {
+    const [start, end] = this.checkpoints.first.subarray(process, process + 2);
+    if (this.ready.length < end - start) this.ready = new Float64Array(end - start);
+    gather(this.z, start, end, this.ready);
+    this.addTenures(process);
+    this.addCheckpoints(process);
+  }
+
+  private addTenures(process: number): void {
+    const { ready } = this;
     const { first, time } = this.checkpoints;
     const { from, to } = this.window;
     // `states` counts the useless states after `counted` up to `latest`; both only move forward.
@@ -69,7 +79,7 @@ class Totals {
     let latest = counted;
     let states = 0;
     for (let checkpoint = counted, start = from; start <= to; checkpoint++) {
-      const until = z.readyAt(checkpoint + 1);
+      const until = ready[checkpoint + 1 - first[process]];
       if (until <= start) continue;
       const stop = Math.min(until, to);
       this.lost += this.share(start, stop) * ((start - time[checkpoint] + (stop - time[checkpoint])) / 2);
@@ -86,14 +96,13 @@ class Totals {
     }
   }
 
-  addCheckpoints(process: number): void {
-    const { z } = this;
+  private addCheckpoints(process: number): void {
     const { first, time } = this.checkpoints;
     const { from, to } = this.window;
     for (let c = first[process] + 1; time[c] <= to; c++) {
       if (time[c] >= from) this.taken++;
       const start = Math.max(time[c], from);
-      const ready = z.readyAt(c);
+      const ready = this.ready[c - first[process]];
       if (ready > start) this.skipped += this.share(start, Math.min(ready, to));
     }
   }
@@ -109,16 +118,17 @@ class Totals {
   }
 }
 
+function gather(z: ZGraph, start: number, end: number, ready: Float64Array): void {
+  for (let c = start; c < end; c++) ready[c - start] = z.readyAt(c);
+}
+
 /** Exact integrals. In a window of no length, the values at that instant. */
 export function measure(trace: Trace, z: ZGraph, window: Window): { metrics: Metrics; domino: Domino } {
   const { first, time } = trace.checkpoints;
   const { to } = window;
   const count = first.length - 1;
   const totals = new Totals(trace.checkpoints, z, window);
-  for (let p = 0; p < count; p++) {
-    totals.addTenures(p);
-    totals.addCheckpoints(p);
-  }
+  for (let p = 0; p < count; p++) totals.add(p);
   const { taken, skipped, lost, worstSkipped, worst, domino } = totals;
   const metrics: Metrics = {
     checkpointsPerProcess: taken / count,

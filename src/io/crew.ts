@@ -4,8 +4,8 @@ import type { Done, Offer } from "./counter.js";
 import { packagePath } from "./package-files.js";
 import { jobCount } from "./pool.js";
 
-/** A thread takes about this long to start, so work that is over sooner starts none. */
-const PATIENCE_SECONDS = 0.025;
+/** Starting a thread costs about this much processor time, so work that takes less starts none. */
+const PATIENCE_MICROSECONDS = 40_000;
 /** Each has a copy of its jobs, and tables of its own. */
 const MOST_HELPERS = 3;
 
@@ -66,11 +66,11 @@ export function threadCrew(cores?: number): Crew {
     };
     if (long || helpers.length > 0) shareOnce();
     return async (progressOf) => {
-      const begun = process.uptime();
+      const begun = process.cpuUsage();
       const run = (index: number): void => {
         const progress = progressOf(jobs[index]);
         results[index] = runJob(jobs[index], (task, share) => {
-          if (!shared && process.uptime() > begun + PATIENCE_SECONDS) shareOnce();
+          if (!shared && process.cpuUsage(begun).user > PATIENCE_MICROSECONDS) shareOnce();
           progress?.(task, share);
         });
       };

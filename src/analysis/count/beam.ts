@@ -84,7 +84,7 @@ export class Beam {
       if (stage === 0) for (const level of strata.keys()) strata[level] = (level * STRATA) / strata.length;
       addReserve(scores, strata);
       const threshold = thresholdFor(scores, this.size);
-      const kept = new Float64Array(this.size);
+      const kept = new Float64Array(Math.min(this.size, logs.length));
       this.weights = kept.subarray(0, this.keep(effects, rest, scores, strata, threshold, random() * threshold, kept));
       this.steps += logs.length * (rest + 12) + this.weights.length * rest;
       exponent += normalize(this.weights);
