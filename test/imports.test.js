@@ -32,9 +32,7 @@ test("a folder imports only from itself and from those above it", () => {
 });
 
 test("files, processes and threads are touched only from src/io down", () => {
-  const edges = IMPORTS.filter(({ target }) =>
-    /^(node:(fs|child_process|worker_threads|net|os|tty)|piscina)/.test(target),
-  );
+  const edges = IMPORTS.filter(({ target }) => /^(node:(?!buffer$|vm$|zlib$)|piscina)/.test(target));
   expect(edges.length).toBeGreaterThan(0);
   expect(listed(edges.filter(({ file }) => layerOf(file) < LAYERS.indexOf("src/io")))).toEqual([]);
 });

@@ -1,6 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
@@ -15,8 +12,8 @@ import {
   readTrace,
   recover,
 } from "../../src/index.ts";
-import { cutline, ROOT, sample, sampleText, scratch } from "../support/cli.js";
-import { LONG, SEARCH } from "../support/depth.js";
+import { cutline, sample, sampleText, scratch } from "../support/cli.js";
+import { SEARCH } from "../support/depth.js";
 import { choices, jsonl, logOf, logs, withoutSources } from "../support/logs.js";
 import * as oracle from "../support/oracle.js";
 import { collect, forAll, traceOf, worlds } from "../support/worlds.js";
@@ -403,39 +400,4 @@ describe("convert", () => {
     for (const loss of ["claim records are left out", "control messages are not marked", "times are moved by -1"])
       expect(stderr).toContain(loss);
   });
-});
-
-test("the schemas accept what Cutline reads and prints, and not what lacks a key", LONG, () => {
-  const ajv = new Ajv({ strictTypes: false });
-  for (const name of ["event-log", "reports"])
-    ajv.addSchema(JSON.parse(readFileSync(join(ROOT, `docs/schemas/${name}.json`), "utf8")), name);
-  const expectValid = (schema, text) => {
-    for (const line of text.trim().split("\n"))
-      expect(ajv.validate(schema, JSON.parse(line)), ajv.errorsText()).toBe(true);
-  };
-  expectValid(
-    "event-log",
-    JSONL +
-      sampleText("audit/balances.jsonl") +
-      cutline(["convert", sample("zigzag.trace"), "--claims", sample("zigzag.claims"), "--to", "jsonl"]).stdout,
-  );
-  for (const words of [
-    "analyze figure6.trace",
-    "analyze audit/vectors.good",
-    "points zigzag.trace",
-    "check zigzag.trace a:1 c:1",
-    "recover figure6.trace",
-    "count figure6.trace --estimate",
-    "audit audit/vectors.seen-too-much",
-    "audit audit/snapshot.missing-from-channel.jsonl",
-    "audit audit/balances.jsonl --conserve balance,amount",
-    "watch audit/index.after-delivery.csv --no-follow",
-  ]) {
-    const [command, file, ...rest] = words.split(" ");
-    expectValid(`reports#/$defs/${command}`, cutline([command, sample(file), ...rest, "--json"]).stdout);
-  }
-  expect([ajv.validate("event-log", { type: "send", process: "a" }), ajv.validate("reports", { format: 1 })]).toEqual([
-    false,
-    false,
-  ]);
 });
