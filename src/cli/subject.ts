@@ -5,7 +5,7 @@ import { HAZARDS } from "../testbed/interface/conditions.js";
 import type { Variant } from "../testbed/interface/protocol.js";
 import { HAZARD_SETTINGS, type Settings, unmet } from "../testbed/workload/settings.js";
 import { InputError } from "../trace/problems.js";
-import { decimal } from "./options.js";
+import { decimal, whole } from "./options.js";
 import { warn } from "./terminal.js";
 
 /** What a command of the test-bed runs. */
@@ -59,3 +59,12 @@ export function warnOfUnmet({ label, assumes, withstands }: Variant, settings: S
     if (settings[HAZARD_SETTINGS[hazard]] && !withstands.includes(hazard))
       warn({ message: `${label} does not say that it withstands ${hazard}, which these settings bring` });
 }
+
+/** The bounds of an exhaustive search. */
+export const scopeOptions = (states: number): Option[] =>
+  [
+    new Option("--sends <n>", "the most messages in a run of the exhaustive search (default: 2)"),
+    new Option("--rounds <n>", "the most rounds in such a run (default: 1)"),
+    new Option("--basics <n>", "the most basic checkpoints in such a run (default: 2, or 1 if there are rounds)"),
+    new Option("--states <n>", `the most states that the search may visit (default: ${states})`),
+  ].map((each) => each.argParser(whole));

@@ -50,22 +50,26 @@ const RUNS = [
   "hunt --protocol chandy-lamport --exhaustive --processes 2 --sends 1",
   "batch --runs 2 --processes 3 --out OUT/batch",
   "batch --protocols bcs,koo-toueg --runs 2 --no-count --out OUT/batch",
-  "merge test/fixtures/released/batch --out OUT/all",
+  "batch --runs 1 --processes 2 --out OUT/one; merge OUT/one --out OUT/all",
   "exercise --students 2 --out OUT/exercises",
   "grade samples/class/snapshots --out OUT/grades",
 ];
 
 mostlyLong(3, RUNS)("the schema describes all that %s prints with --json", (words) => {
-  const args = words.replace("OUT", scratch()).split(" ");
-  const { stdout, stderr } = cutline([...args, "--json"]);
-  expect(stdout, stderr).not.toBe("");
-  expectValid(`reports#/$defs/${args[0]}`, stdout);
+  for (const command of words.replaceAll("OUT", scratch()).split("; ")) {
+    const args = command.split(" ");
+    const { stdout, stderr } = cutline([...args, "--json"]);
+    expect(stdout, stderr).not.toBe("");
+    expectValid(`reports#/$defs/${args[0]}`, stdout);
+  }
 });
 
 test("every command with --json is among those runs", LONG, () => {
   const commands = [...cutline(["--help"]).stdout.matchAll(/^ {2}(?!help)(\w+) {2}/gm)].map((match) => match[1]);
   const printing = commands.filter((name) => /^ {2}--json /m.test(cutline([name, "--help"]).stdout));
-  expect(new Set(RUNS.map((words) => words.split(" ")[0]))).toEqual(new Set(printing));
+  expect(new Set(RUNS.flatMap((words) => words.split("; ")).map((command) => command.split(" ")[0]))).toEqual(
+    new Set(printing),
+  );
 });
 
 test("the schema of event logs accepts what Cutline reads and writes, and neither schema accepts what lacks a key", () => {

@@ -8,6 +8,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  symlinkSync,
   utimesSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
@@ -281,5 +282,28 @@ test.skipIf(without("mpicc.openmpi", "lmp") || !hasMelt)(
     const { outcome, claims } = run.audit("--json").json();
     expect(outcome).toBe("pass");
     expect(claims.map(({ name, holds }) => [name, holds])).toEqual(["50", "100", "150", "200"].map((n) => [n, true]));
+  },
+);
+
+test.skipIf(without("mpicc.openmpi", "lmp"))(
+  "the guide's commands print what it shows, and draw its figure",
+  LONG,
+  () => {
+    const guide = readFileSync(join(ROOT, "docs/guides/mpi.md"), "utf8");
+    const launcher = `#!/bin/sh\nexec ${openMpi(4).slice(0, -2).join(" ").replace(" --oversubscribe", "")} "$@"\n`;
+    const cwd = scratch({ "bin/mpirun": launcher });
+    chmodSync(join(cwd, "bin/mpirun"), 0o755);
+    symlinkSync(BIN, join(cwd, "bin/cutline"));
+    symlinkSync(join(ROOT, "samples"), join(cwd, "samples"));
+    const env = { ...ENV, MPICC: "mpicc.openmpi", PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
+    const steps = [...guide.matchAll(/```sh\n(.*?)```\n\n```text\n(.*?)```/gs)];
+    expect(steps.length).toBe(4);
+    for (const [, commands, shown] of steps) {
+      const printed = execFileSync("sh", ["-ec", `exec 2>&1\n${commands}`], { cwd, env, encoding: "utf8" });
+      // How many checkpoints a period gives depends on the machine's speed.
+      if (commands.includes("staggered")) expect(printed).toContain("and none is useless");
+      else expect(printed).toContain(shown);
+    }
+    expect(readFileSync(join(cwd, "out/protocols/plots/forced_checkpoints.svg"), "utf8")).toContain("hmnr");
   },
 );

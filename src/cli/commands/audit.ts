@@ -18,8 +18,11 @@ export function judgingOptions(): Option[] {
     option.claims(),
     option.rules(),
     new Option("--conserve <state,message>", "a saved value and the one that messages carry, such as balance,amount"),
-    new Option("--total <n>", "what each snapshot must add up to (default: the starting values, or each other)"),
-    new Option("--require <checks>", "checks that must be made: complete, channels, values").argParser(listed),
+    new Option(
+      "--total <n>",
+      "what each snapshot must add up to (default: the sum at the start, or else all must agree)",
+    ),
+    new Option("--require <checks>", "checks that must be made: cut, complete, channels, values").argParser(listed),
     new Option("--fail-on <severity>", "findings of this severity or worse fail the audit")
       .choices(THRESHOLDS)
       .default("error"),

@@ -75,7 +75,7 @@ export function batchCommand(program: Command): void {
       new Option("--seed <n>", "the first generated run's seed (default: 1)").argParser(whole),
       new Option(
         "--verify",
-        "recheck pairs and reported global checkpoints straight from the definitions (exit 1 on any doubt)",
+        "recheck pairs and reported global checkpoints straight from the definitions (exit 1 unless all agree)",
       ),
       new Option("--jobs <n>", "threads (default: one per core)").argParser(whole),
       new Option("--shard <i/n>", "do only every nth run from the ith, for merge to join").argParser(shard),

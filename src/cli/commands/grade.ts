@@ -8,7 +8,7 @@ import { plural } from "../../report/phrases.js";
 import { screen, table } from "../../report/text/layout.js";
 import { InputError, Problems, printable } from "../../trace/problems.js";
 import { decimal, defineCommand, type InputFlags, listed, option, whole } from "../options.js";
-import { programOptions } from "../subject.js";
+import { programOptions, scopeOptions } from "../subject.js";
 import { printResult, progress, warn } from "../terminal.js";
 
 const questionsOption = (): Option =>
@@ -44,13 +44,12 @@ export function gradeCommand(program: Command): void {
         new Option("--build <command>", "run this once in each submission's folder first"),
         new Option("--no-sandbox", "this machine is a sandbox already, as on Gradescope"),
         new Option("--memory-limit <mb>", "for each process (default: 1000)").argParser(decimal),
-        new Option("--seed <n>", "of the hidden runs (default: drawn once, and kept in --out)").argParser(whole),
+        new Option("--seed <n>", "the seed of the hidden runs (default: drawn once, and kept in --out)").argParser(
+          whole,
+        ),
         new Option("--runs <n>", "how many hidden runs (default: 200)").argParser(whole),
-        new Option("--processes <n>", "of the exhaustive search (default: 2)").argParser(whole),
-        new Option("--sends <n>", "its most messages in all (default: 2)").argParser(whole),
-        new Option("--rounds <n>", "its most rounds (default: 1)").argParser(whole),
-        new Option("--basics <n>", "its most basic checkpoints (default: 2, or 1 beside rounds)").argParser(whole),
-        new Option("--states <n>", "its budget of states (default: 200000)").argParser(whole),
+        new Option("--processes <n>", "how many processes the exhaustive search has (default: 2)").argParser(whole),
+        ...scopeOptions(200_000),
       ].map((each) => each.helpGroup("Programs:")),
       option.reading().filter(({ long }) => long !== "--run"),
     ],

@@ -10,7 +10,7 @@ import { fullSettings } from "../../testbed/workload/settings.js";
 import { InputError } from "../../trace/problems.js";
 import { defineCommand, listed, option, whole } from "../options.js";
 import { settingOptions } from "../setting-options.js";
-import { type SubjectFlags, subjectOptions, warnOfUnmet, withSubject } from "../subject.js";
+import { type SubjectFlags, scopeOptions, subjectOptions, warnOfUnmet, withSubject } from "../subject.js";
 import { EXIT, printResult, progress, tellLast, warn } from "../terminal.js";
 
 interface Flags extends HuntOptions, SubjectFlags {
@@ -30,10 +30,7 @@ export function huntCommand(program: Command): void {
       new Option("--seed <n>", "the first seed (default: 1)").argParser(whole),
       new Option("--promise <name>", `test this instead of its own promises: ${PROMISES.join(", ")}`).argParser(listed),
       new Option("--exhaustive", "try every run of --processes (default: 3) within a small scope, and not random ones"),
-      new Option("--sends <n>", "its most messages in all (default: 2)").argParser(whole),
-      new Option("--rounds <n>", "its most rounds (default: 1)").argParser(whole),
-      new Option("--basics <n>", "its most basic checkpoints (default: 2, or 1 beside rounds)").argParser(whole),
-      new Option("--states <n>", "its budget of states (default: 20000000)").argParser(whole),
+      scopeOptions(20_000_000),
       option.json(),
       settingOptions({ group: "Settings, each drawn anew for every seed unless given:", withDefaults: false }),
     ],

@@ -11,7 +11,7 @@ const [MOST_LISTED, PICTURES_PER_ITEM, MOST_NOTES] = [40, 3, 20];
 
 export const STATUS_WORDS: Record<Status, string> = {
   graded: "Graded.",
-  review: "Part of this submission could not be decided, so your teacher may change the score.",
+  review: "Your teacher will look at this submission, and may change the score.",
   reviewed: "Your teacher has looked at this submission and set the score. The points below are the rubric's.",
   missing: "Not graded: nothing was handed in.",
   empty: "Not graded: the submission is empty.",

@@ -17,7 +17,7 @@ export default {
     expect(batch.mean("piggyback_bits")).toEqual([0, 32]);
     const [markers, none] = batch.mean("control_messages");
     const [all, most] = batch.interval("committed_lines", 1);
-    return [`${none} against ${markers} control messages`, `${most} lines against ${all}`];
+    return [`${none} against ${markers} control messages`, `${most} global checkpoints against ${all}`];
   },
   "ring recovery takes": (command) => bySize(run(command).mean("recovery_messages")),
   "Mandal's recovery takes": (command) => bySize(run(command).mean("recovery_messages")),
