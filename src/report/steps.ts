@@ -2,8 +2,8 @@ import { type Account, accountOf } from "../analysis/witness/steps.js";
 import type { Witness } from "../analysis/witness/types.js";
 import { grouped, WITNESS_TITLES } from "./phrases.js";
 
-/** The page and a diagram's caption list this many steps of a witness. */
-export const MOST_LISTED_STEPS = 1000;
+/** The page and a diagram's caption list this many steps of a witness: those of a path of 1,000 messages. */
+export const MOST_LISTED_STEPS = 1001;
 
 /** Says what the steps are, such as "a Z-cycle in 5 steps", after whatever the witness says first. */
 export function stepsTitle({ kind, messages }: Witness, { opening, steps }: Account): string {

@@ -52,8 +52,11 @@ export function drawArrows(scene: Scene): { plain: string; lit: string } {
   else if (crowded && !followed)
     scene.notes.push("long arrows are drawn as their two ends; point at one, zoom in or show fewer processes");
   const plain = dense ? drawDensity(scene) : rest.map((arrow) => drawArrow(scene, arrow, crowded)).join("");
-  const many = strong.length > (followed ? 2 * mostMarks : mostMarks / 3);
-  if (many) scene.notes.push(`${grouped(strong.length)} marked messages are not drawn; zoom in to see them`);
+  const many = strong.length > mostMarks / 3;
+  if (many)
+    scene.notes.push(
+      `${grouped(strong.length)} marked messages are not drawn; zoom in${followed ? " or choose a step" : ""} to see them`,
+    );
   const strongCrowded = crowded && strong.length > (followed ? 2 * CROWD : CROWD / 3);
   const fading = followed ? 0.22 : strong.length > 0 && !scene.overlay.failure ? 0.6 : undefined;
   return {
