@@ -37,9 +37,7 @@ export class EventTable {
   }
 
   private grow(): void {
-    if (this.size >= LIMITS.events) {
-      this.refuse(`there are more events than the limit of ${LIMITS.events.toLocaleString("en")}; split the run`);
-    }
+    if (this.size >= LIMITS.events) this.refuse(tooManyEvents());
     // Pages that are never written cost nothing, so growing fast saves copies without using memory.
     const length = Math.min(LIMITS.events, this.size * 4);
     this.kind = resized(this.kind, length);
@@ -95,4 +93,7 @@ export class PeerNames {
   }
 }
 
+/** A function, since the first use of a locale slows the start. */
+export const tooManyEvents = (): string =>
+  `there are more events than the limit of ${LIMITS.events.toLocaleString("en")}; split the run`;
 export const TOO_MANY_PROCESSES = `there are more processes than the limit of ${LIMITS.processes}`;

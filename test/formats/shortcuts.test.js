@@ -150,6 +150,21 @@ describe("vector snapshots", () => {
   });
 });
 
+test("a time is quoted as it is written, with or without the shortcut for plain numbers", () => {
+  const times = fc.stringMatching(/^\d{1,12}(\.\d{0,7})?$/);
+  fc.assert(
+    fc.property(times, (time) => {
+      // The first time of a log never takes the shortcut.
+      const [first, later] = ["", "q,internal,0\n"].map((before) => {
+        const { run, provenance } = parseTrace(`process,type,time\n${before}p,internal,${time}\n`);
+        return [run.time.at(-1), provenance.origins.event(run.time.length - 1).time];
+      });
+      expect([first, later]).toEqual([0, 1].map(() => [Number(time), time]));
+    }),
+    seeded(200),
+  );
+});
+
 test("a name that is used again and again finds its senders as names of their own do", () => {
   const mapping = String.raw`send: (?<process>\w+) sends (?<message>\w+) to (?<peer>\w+)
     receive: (?<process>\w+) got (?<message>\w+)`;

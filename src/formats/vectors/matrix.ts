@@ -61,7 +61,11 @@ export function matrixIn(passage: Passage): NodeFile[] | undefined {
   if (!sorted.every((rows) => rows.every(({ node }, p) => node === undefined || node === p + base))) return undefined;
   return Array.from({ length: size }, (_, p) => ({
     name: `node-${p + base}`,
-    snapshots: taken.map((block, k) => ({ ...sorted[k][p], number: block.heading?.number })),
+    snapshots: taken.map(({ heading }, k) => ({
+      vector: sorted[k][p].vector,
+      at: sorted[k][p].at,
+      number: heading?.number,
+    })),
     faults: [],
     warnings: [],
   }));

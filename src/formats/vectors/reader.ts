@@ -134,8 +134,11 @@ function build(nodes: readonly NodeFile[], numbers: readonly number[], width: nu
     const byName = new Map<string, Snapshot["clocks"][number][]>();
     for (const [p, list] of labels.entries())
       for (const [k, name] of list.entries()) {
-        const clocks = byName.get(name) ?? names.map(() => null);
-        byName.set(name, clocks);
+        let clocks = byName.get(name);
+        if (clocks === undefined) {
+          clocks = names.map(() => null);
+          byName.set(name, clocks);
+        }
         clocks[p] = { vector: vectors[p][k], checkpoint: first[p] + k + 1 };
       }
     return [...byName]

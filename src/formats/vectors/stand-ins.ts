@@ -1,6 +1,7 @@
 import { LIMITS } from "../../trace/limits.js";
 import { type NamePool, RECEIVE, type Run, SEND } from "../../trace/model.js";
 import { firstAtLeast, ownerOf } from "../../trace/sorted.js";
+import { tooManyEvents } from "../event-table.js";
 
 type Vector = readonly number[];
 
@@ -27,8 +28,7 @@ export function standInsFor(
     for (const q of senders) sends[q][intervals[q]]++;
     starts[p][k] = senders.length;
     size += 2 * senders.length;
-    if (size > LIMITS.events)
-      refuse(`there are more events than the limit of ${LIMITS.events.toLocaleString("en")}; split the run`);
+    if (size > LIMITS.events) refuse(tooManyEvents());
   });
   const firstEvent = new Int32Array(processes.length + 1);
   for (const [p, list] of starts.entries()) {
@@ -105,7 +105,8 @@ function eachNews(
     intervals.fill(-1);
     covered.fill(0);
     for (let k = 0; k < list.length; k++) {
-      const [vector, senders] = [list[k], [] as number[]];
+      const vector = list[k];
+      const senders: number[] = [];
       for (let q = 0; q < vector.length; q++) {
         if (q === p || vector[q] <= covered[q]) continue;
         const following = intervals[q] + 1;
