@@ -77,7 +77,7 @@ export async function analyze(
   let useless: string[] | undefined;
   const { findings, findingTotals } = await runFindingRules(seen, rules.findings, maxFindings);
   const counts = await finishCounts?.(
-    (criterion) => (task, share) => options.onProgress?.(`${criterion} lines: ${task}`, share),
+    (criterion) => (task, share) => options.onProgress?.(`${criterion} global checkpoints: ${task}`, share),
   );
   return {
     format: 1,
