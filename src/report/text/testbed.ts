@@ -1,3 +1,4 @@
+import { accountOf } from "../../analysis/witness/steps.js";
 import { SERVICES } from "../../testbed/interface/conditions.js";
 import type { Undecided } from "../../testbed/judging/coverage.js";
 import type { Breach } from "../../testbed/judging/promises.js";
@@ -10,6 +11,7 @@ import { plainDecimal } from "../../trace/decimal.js";
 import { printable } from "../../trace/problems.js";
 import { brief, grouped, plural } from "../phrases.js";
 import { fields, type Style, screen, verbatim, wrap } from "./layout.js";
+import { witnessLines } from "./witness.js";
 
 const INDENT = 22;
 const MOST_EXCHANGES = 40;
@@ -55,8 +57,11 @@ function counts(byName: Readonly<Record<string, number>>): string {
     .join(", ");
 }
 
-function breachLine({ promise, text }: Breach, style: Style): string {
-  return wrap(`${promise}: ${text}`, 8, style.width, style.red("BROKEN: "));
+/** A witness that has steps is told by them, in place of its sentence. */
+function breachLine({ promise, text, witness }: Breach, style: Style): string {
+  const opening = (words: string): string => wrap(`${promise}: ${words}`, 8, style.width, style.red("BROKEN: "));
+  if (!witness || !accountOf(witness) || !text.endsWith(`: ${witness.text}`)) return opening(text);
+  return [opening(text.slice(0, -witness.text.length - 2)), ...witnessLines(witness, 8, style, false)].join("\n");
 }
 
 /** The conditions of a verdict that is not BROKEN. */
