@@ -3,6 +3,7 @@ import { firstAbove } from "../../trace/sorted.js";
 
 const SMALLEST_PACKED = 1 << 15;
 const fastest = (): object => ({ params: { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 } });
+const LARGEST_SLAB = 1 << 24;
 const BATCH = 4096;
 /** Enough for a witness that goes back and forth in a log. */
 const MOST_UNPACKED = 4;
@@ -21,12 +22,13 @@ export class Shelf {
   private readonly firsts: number[] = [];
   private readonly blocks: Block[] = [];
   private readonly unpacked = new Map<number, string[]>();
+  private free = Buffer.alloc(0);
+  private stored = 0;
 
   /** @internal */
   put(bytes: Buffer, first: number, separator: string): void {
     const packed = bytes.length >= SMALLEST_PACKED;
-    // The copy lets go of the larger buffer that zlib returns a part of.
-    this.blocks.push({ bytes: Buffer.from(packed ? brotliCompressSync(bytes, fastest()) : bytes), packed, separator });
+    this.blocks.push({ bytes: this.store(packed ? brotliCompressSync(bytes, fastest()) : bytes), packed, separator });
     this.firsts.push(first);
   }
 
@@ -34,6 +36,16 @@ export class Shelf {
     // A line whose carriage return ended one block has its line feed at the start of the next.
     const last = firstAbove(this.firsts, line) - 1;
     return this.lineIn(last, line) || this.lineIn(last - 1, line);
+  }
+
+  /** Copies into a few large slabs. A small buffer for each block would keep the freed memory around it from being reused. */
+  private store(bytes: Buffer): Buffer {
+    if (bytes.length > this.free.length)
+      this.free = Buffer.allocUnsafe(Math.max(bytes.length, Math.min(4 * this.stored, LARGEST_SLAB)));
+    const copy = this.free.subarray(0, bytes.copy(this.free));
+    this.free = this.free.subarray(bytes.length);
+    this.stored += bytes.length;
+    return copy;
   }
 
   private lineIn(index: number, line: number): string {
