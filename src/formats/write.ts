@@ -31,6 +31,8 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
     !isLog && trace.contents && "values and channel states are left out",
     run.mpi &&
       "an MPI job is written as plain messages, with a collective relayed through one rank: global checkpoints stay the same, but pairs may differ, and an audit no longer fails a message in transit",
+    trace.provenance?.doubts.length &&
+      "the doubts about how the input was read are left out, so an audit of the result may pass where this one is undecided",
     (trace.conserved ?? trace.required) &&
       "what the mapping conserves or requires is left out; give that again to audit",
     !isLog && claims.length > 0 && "claim records are left out; labels stay",

@@ -173,12 +173,65 @@ describe("a restart", () => {
     expect([outcome, claims.map(({ name }) => name)]).toEqual(["pass", ["1", "1.2"]]);
   });
 
+  test.each([
+    [
+      "has a mark of completion",
+      [
+        [save("r0"), barrier, save("DONE")],
+        [save("r1"), barrier],
+        [save("r2"), barrier],
+      ],
+    ],
+    [
+      "has a header in its shared file",
+      [
+        [a, barrier, a],
+        [barrier, a],
+        [barrier, a],
+      ],
+    ],
+    [
+      "is gathered by tags that count with the rank",
+      [[receive(1, 11), receive(2, 12), a], [send(0, 11)], [send(0, 12)]],
+    ],
+  ])("that %s passes", async (_, programs) => {
+    const { outcome, claims } = await auditOf(programs);
+    expect([outcome, claims.length]).toEqual(["pass", 1]);
+  });
+
+  test("may have another writer each time", async () => {
+    const next = together("MPI_Gather", { root: 1 });
+    const { outcome, claims } = await auditOf([
+      [gather, a, next],
+      [gather, next, save("b", "2")],
+      [gather, next],
+    ]);
+    expect([outcome, claims.length]).toEqual(["pass", 2]);
+  });
+
+  test("that all ranks but one write fails, whatever that one sends them", async () => {
+    const four = worldOf(4);
+    const { claims } = await auditOf([[[["receive", four, 3, 0]], a], [b], [c], [[["send", four, 0, 0]]]]);
+    expect(claims[0].witness.absent).toEqual(["rank3"]);
+  });
+
+  test("that ranks write in turns passes once the barriers are named as control, in pairs too", async () => {
+    const programs = [
+      [a, barrier, barrier],
+      [barrier, b, barrier],
+      [barrier, barrier, c],
+    ];
+    expect((await auditOf(programs)).outcome).toBe("fail");
+    const trace = jobOf(programs, { control: /^MPI_Barrier/ });
+    expect([(await audit(trace)).outcome, (await analyze(trace)).pairs.strong]).toEqual(["pass", 12]);
+  });
+
   test("that one rank writes for all is every rank's", async () => {
     const round = (label) => [gather, barrier, save("all", label), allreduce];
     const others = [gather, barrier, allreduce, gather, barrier, allreduce];
     const result = await auditOf([[...round("1"), ...round("2")], others, others]);
     expect([result.outcome, result.claims.length]).toEqual(["pass", 2]);
-    expect(result.assumptions.join()).toContain("rank0 writes for all");
+    expect(result.assumptions.join()).toContain("one rank writes for all");
   });
 
   test("that one rank writes for all fails if the ranks' data are of different moments", async () => {
@@ -191,7 +244,22 @@ describe("a restart", () => {
   });
 
   test.each([
-    ["gets no data", [[barrier, a], [barrier], [barrier]], "sends no data"],
+    ["gets no data", [[barrier, a], [barrier], [barrier]], "no message or gather takes its state"],
+    ["gets only a sum", [[allreduce, a], [allreduce], [allreduce]], "no message or gather takes its state"],
+    [
+      "hears of one rank only by another tag",
+      [[receive(2, 1), receive(1), a], [send(0)], [send(0, 1)]],
+      "rank1 last reaches its writer by tag 7 and rank2 by tag 1",
+    ],
+    [
+      "finishes after the ranks have gone on",
+      [
+        [gather, allreduce, a],
+        [gather, send(2), allreduce],
+        [gather, receive(1), allreduce],
+      ],
+      "after handing over its state",
+    ],
     ["answers before it has finished", [[gather, send(1), a], [gather, receive(0)], [gather]], "after taking its data"],
   ])("is undecided if the one writer %s", async (_, programs, why) => {
     const { outcome, doubts } = await auditOf(programs);
@@ -201,6 +269,14 @@ describe("a restart", () => {
 });
 
 describe("a record that is not whole", () => {
+  test("loses its doubts in a conversion, which says so", () => {
+    const warnings = [];
+    convert(jobOf([[[["unmodelled", "MPI_Put"]], a], [b], [c]]), "jsonl", {
+      onWarning: ({ message }) => warnings.push(message),
+    });
+    expect(warnings.join()).toContain("may pass where this one is undecided");
+  });
+
   test("leaves the audit undecided if a call is not modelled", async () => {
     const put = [["unmodelled", "MPI_Put", 2]];
     const { outcome, doubts } = await auditOf([[put, a], [put, b], [c]]);
@@ -238,7 +314,7 @@ describe("a record that is not whole", () => {
   });
 
   test("of a job that is killed in its first restart does not show that one rank writes for all", async () => {
-    const { outcome, doubts } = await auditOf([[allreduce, a], [allreduce], [allreduce]], { killed: [0, 1, 2] });
+    const { outcome, doubts } = await auditOf([[gather, a], [gather], [gather]], { killed: [0, 1, 2] });
     expect([outcome, doubts[0].message]).toEqual(["undecided", expect.stringContaining("about to write its own")]);
   });
 

@@ -28,6 +28,16 @@ describe("files", () => {
     expect(labelsOf(logs([...lines, END]))).toEqual(["1"]);
   });
 
+  test("an earlier file under a draft's name is not renamed with it", () => {
+    const lines = [
+      'close wrote "a"',
+      "MPI_Send send to=0 tag=1 comm=world",
+      'close wrote "a"',
+      'rename renamed "a" to "ck1"',
+    ];
+    expect(labelsOf(logs([...lines, END]))).toEqual(["1"]);
+  });
+
   test("a draft's name may be used again", () => {
     const round = (n) => ['close wrote "a"', `rename renamed "a" to "ck${n}"`];
     expect(labelsOf(logs([...round(1), ...round(2), END]))).toEqual(["1", "2"]);

@@ -108,6 +108,9 @@ function undecidedOf(trace: Trace): string[] {
   return [
     ...caveatsOf(trace),
     ...(history?.restores.length ? ["the advice is for the run that the restores leave, without the undone work"] : []),
+    ...(trace.run.mpi
+      ? ["the advice removes Z-cycles only; an MPI restart must also have no message in transit, which audit checks"]
+      : []),
     ...(unheard.length > 0 ? [`the log has no records of ${unheard.join(", ")}, whose messages may add Z-cycles`] : []),
     ...[...doubts].map((doubt) => `the advice is for the log as it was read, and ${doubt}`),
     ...(skipped

@@ -1,4 +1,4 @@
-import { NONE, SEND, type Trace } from "../../trace/model.js";
+import { APPLICATION, NONE, SEND, type Trace } from "../../trace/model.js";
 import { impliedEnd, type Mpi, type Relays } from "../../trace/mpi.js";
 import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
@@ -25,7 +25,7 @@ function relayedIn({ run, recordedBy }: Trace, { relays, topics, topic }: Mpi): 
     const latest = Array.from({ length: 4 }, () => new Map<string, number>());
     for (let e = run.firstEvent[p + 1] - 1; e >= run.firstEvent[p]; e--) {
       const seat = relays.seatOf[e];
-      if (seat === NONE) continue;
+      if (seat === NONE || !(run.kind[e] & APPLICATION)) continue;
       events.push(e);
       const alike = latest[Number(run.kind[e] === SEND) + 2 * Number(relays.place[seat] === NONE)];
       const { communicator } = topics[topic[e]];

@@ -6,7 +6,7 @@ import { type Rank, rankName } from "./rank.js";
 import type { Topics } from "./topics.js";
 
 export interface JobEvents {
-  readonly run: Run;
+  readonly run: Run & { readonly mpi: Mpi };
   /** Per rank and deed, its first event; one more entry gives the rank's end. */
   readonly eventAt: readonly Int32Array[];
   /** Per event, its line in its rank's file. */
@@ -46,7 +46,7 @@ export function eventsOf(ranks: readonly Rank[], links: Links, topics: Topics, p
     number,
     relays: relaysOf(links, sendOf, partner),
   };
-  const run: Run = {
+  const run: JobEvents["run"] = {
     processes: ranks.map((rank) => rankName(rank.number)),
     firstEvent,
     kind,

@@ -10,6 +10,7 @@ import type { Reading } from "../reader.js";
 import type { JobCalls } from "./calls.js";
 import { linkCollectives } from "./collectives.js";
 import { eventsOf } from "./events.js";
+import { withGathered } from "./gathered.js";
 import { type Lack, Links } from "./links.js";
 import { matchPointToPoint } from "./match.js";
 import { DEED, Rank, rankName } from "./rank.js";
@@ -50,14 +51,20 @@ export class MpiJob implements JobCalls {
     const event = (e: number): Spot => ({ file: ranks[ownerOf(run.firstEvent, e)].file, line: line[e] });
     requireNoCycle(run, (e) => placeAt(event(e)), intake.problems);
     intake.problems.throwIfAny();
-    const restarts = restartsOf(ranks, events, intake);
+    const restarts = withGathered(restartsOf(ranks, events), ranks, run, run.mpi, intake);
     const origins: Origins = { event, checkpoint: (rank, index) => restarts[rank][index - 1]?.at };
     const inline: Reading["inline"] = (rank, take) => {
       for (const { position, time, label } of restarts[rank]) take(position, time, label);
     };
     const byOrder = ranks.some(({ saves }) => saves.some(({ label }) => label === undefined));
+    if (ranks.some(({ saves }) => saves.length > 0))
+      intake.assumptions.add(
+        `a rank's checkpoint is its state at the moment when it ${this.source === "archive" ? "leaves the region" : "closes the file"}, and every message and collective belongs to the computation; name any that only order the writing with --control`,
+      );
     if (byOrder)
-      intake.assumptions.add("the pattern gives no label, so each rank's nth checkpoint belongs to restart n");
+      intake.assumptions.add(
+        "the pattern has no group (?<label>...), so each rank's nth checkpoint belongs to restart n",
+      );
     return { run, origins, byOrder, inline: restarts.some(({ length }) => length > 0) ? inline : undefined };
   }
 

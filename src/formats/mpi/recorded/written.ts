@@ -1,5 +1,5 @@
 import { type Problems, quote } from "../../../trace/problems.js";
-import { placeAt, type Spot } from "../../../trace/provenance.js";
+import { type LogFile, placeAt, type Spot } from "../../../trace/provenance.js";
 import { eachWithinTime } from "../../patterns/guard.js";
 
 /** A file is closed after writing or, with `to`, a file or a folder is renamed. Times are on the hosts' clocks. */
@@ -23,9 +23,9 @@ export interface Checkpoint {
 /** Follows files through the renames of all ranks, since one rank may rename what the others wrote. */
 export function writtenFiles(events: readonly FileEvent[]): Written[] {
   const all: Written[] = [];
-  const present = new Map<string, Written[]>();
+  const present = new Map<string, Map<LogFile, Written>>();
   const folders = new Set<string>();
-  const put = (path: string, files: Written[]): void => {
+  const put = (path: string, files: Map<LogFile, Written>): void => {
     present.set(path, files);
     for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1))
       folders.add(path.slice(0, end));
@@ -35,7 +35,8 @@ export function writtenFiles(events: readonly FileEvent[]): Written[] {
     if (to === undefined) {
       const file = { at: event, paths: [path] };
       all.push(file);
-      if (!present.get(path)?.push(file)) put(path, [file]);
+      // What a rank wrote under this path before is replaced or deleted, so no later name is its.
+      put(path, (present.get(path) ?? new Map<LogFile, Written>()).set(event.file, file));
       continue;
     }
     const inside = folders.delete(path) ? [...present.keys()].filter((each) => each.startsWith(`${path}/`)) : [];
@@ -44,7 +45,7 @@ export function writtenFiles(events: readonly FileEvent[]): Written[] {
       const files = present.get(old);
       if (files === undefined) continue;
       const moved = to + old.slice(path.length);
-      for (const { paths } of files) paths.push(moved);
+      for (const { paths } of files.values()) paths.push(moved);
       present.delete(old);
       put(moved, files);
     }
