@@ -3,10 +3,10 @@ import type { Witness } from "../analysis/witness/types.js";
 import type { Rules } from "../rules/rule.js";
 import type { Claim } from "../trace/claims.js";
 import type { Trace } from "../trace/model.js";
-import { checkpointId, ProcessNames } from "../trace/names.js";
+import { checkpointId, findCheckpoints } from "../trace/names.js";
 import { InputError, type Problem } from "../trace/problems.js";
 import { ownerOf } from "../trace/sorted.js";
-import { chosenIn, criterionOf, fails } from "./cuts/claim-judge.js";
+import { criterionOf, fails } from "./cuts/claim-judge.js";
 import { sweepOrder } from "./cuts/order.js";
 import { Views } from "./cuts/views.js";
 import { absentFrom, unstated, wholeOf } from "./labels.js";
@@ -25,9 +25,8 @@ export async function judgeClaims(
   state: StateJudge,
 ): Promise<ClaimResult[]> {
   const whole = wholeOf(trace);
-  const names = new ProcessNames(trace.run.processes);
   const views = new Views(trace, rules);
-  const membersOf = ({ line }: Claim): number[] => chosenIn(whole, names, line);
+  const membersOf = ({ line }: Claim): number[] => findCheckpoints(whole, line);
   const judged = async (claim: Claim, source: ClaimResult["source"], place?: number): Promise<ClaimResult> => {
     const known = trace.history && criterionOf(rules, claim);
     const isPlain = known !== undefined && (await lineRuleFor(rules, known)).sameAs === "consistent";
@@ -48,7 +47,7 @@ export async function judgeClaims(
       results.push(state.look({ ...label, ...fails(doubledLabel(name, line[second - 1], line[second])) }));
     else results.push(await judged({ name, line, criterion, place: {} }, "label"));
   }
-  if (mustBeComplete) for (const [i, result] of results.entries()) results[i] = completed(whole, names, result);
+  if (mustBeComplete) for (const [i, result] of results.entries()) results[i] = completed(whole, result);
   const problems: Problem[] = [];
   const start = results.length;
   const stated = new Array<ClaimResult>(trace.claims.length);
@@ -78,11 +77,11 @@ function orderOf(whole: Trace, claims: readonly Claim[], membersOf: (claim: Clai
 }
 
 /** A snapshot that lacks a process fails, unless it has an orphan to show, or the process's whole file is missing. */
-function completed(whole: Trace, names: ProcessNames, result: ClaimResult): ClaimResult {
+function completed(whole: Trace, result: ClaimResult): ClaimResult {
   const { name, partial, checkpoints, witness, source } = result;
   if (!partial || (witness && !("from" in witness))) return result;
   const { first } = whole.checkpoints;
-  const absent = absentFrom(whole, chosenIn(whole, names, checkpoints))
+  const absent = absentFrom(whole, findCheckpoints(whole, checkpoints))
     .filter((p) => source === "label" || first[p + 1] - first[p] > 2)
     .map((p) => whole.run.processes[p]);
   if (absent.length === 0) return result;

@@ -82,9 +82,14 @@ export function findCheckpoint(trace: Trace, names: ProcessNames, id: string): n
   throw new InputError(`there is no checkpoint ${quote(id)}; the last one is ${checkpointId(trace, live - 1)}`);
 }
 
+/** So that a claim costs nothing for the processes that it does not name. */
+const namesKept = new WeakMap<readonly string[], ProcessNames>();
+
 /** The checkpoints with these ids, in process order: at most one per process. */
 export function findCheckpoints(trace: Trace, ids: readonly string[]): number[] {
-  const names = new ProcessNames(trace.run.processes);
+  const { processes } = trace.run;
+  const names = namesKept.get(processes) ?? new ProcessNames(processes);
+  namesKept.set(processes, names);
   const chosen = new Map<number, number>();
   for (const id of ids) {
     const checkpoint = findCheckpoint(trace, names, id);

@@ -9,7 +9,7 @@ import { type Rules, ruleFor } from "../../rules/rule.js";
 import type { Claim } from "../../trace/claims.js";
 import { MESSAGE_GAPS, NO_TIMES } from "../../trace/evidence.js";
 import { APPLICATION, initialLine, type Run, SEND, type Trace } from "../../trace/model.js";
-import { checkpointId, findCheckpoint, findCheckpoints, lineIds, nameAt, ProcessNames } from "../../trace/names.js";
+import { checkpointId, findCheckpoints, lineIds, nameAt, ProcessNames } from "../../trace/names.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { requireTime } from "../../trace/window.js";
 import { channelStateWitness } from "../channel-state.js";
@@ -29,13 +29,6 @@ export const fails = (witness: Witness, nearest: readonly string[] | null = null
   witness,
   nearest,
 });
-
-/** What `findCheckpoints` gives, with no cost for the processes that are not named. */
-export function chosenIn(trace: Trace, names: ProcessNames, ids: readonly string[]): number[] {
-  const chosen = ids.map((id) => findCheckpoint(trace, names, id)).sort((a, b) => a - b);
-  const owners = new Set(chosen.map((c) => ownerOf(trace.checkpoints.first, c)));
-  return owners.size === chosen.length ? chosen : findCheckpoints(trace, ids);
-}
 
 export function criterionOf(rules: Rules, claim: Claim): string | undefined {
   return rules.lines.find((rule) => rule.criterion === claim.criterion.toLowerCase())?.criterion;
@@ -80,7 +73,7 @@ export class ClaimJudge {
   /** The scene is good until the next claim. */
   async claim(claim: Claim, source: ClaimResult["source"]): Promise<[ClaimResult, Scene]> {
     const { trace, rules } = this;
-    const chosen = chosenIn(trace, this.names, claim.line);
+    const chosen = findCheckpoints(trace, claim.line);
     const criterion = criterionOf(rules, claim) ?? ruleFor(rules.lines, claim.criterion).criterion;
     const checkpoints = chosen.map((c) => checkpointId(trace, c));
     const open =
