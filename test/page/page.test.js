@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { accountOf } from "../../src/analysis/witness/steps.ts";
 import { analyze, check, lines, pairs, parseTrace, points, recover, toHtml } from "../../src/index.ts";
 import { cutline, ROOT, sampleText, scratch } from "../support/cli.js";
+import { LONG, mostlyLong } from "../support/depth.js";
 import { range } from "../support/oracle.js";
 import { attributes, inBrowser, says } from "../support/pages.js";
 import { collect } from "../support/worlds.js";
@@ -73,7 +74,7 @@ inBrowser("the report page", (open) => {
     expect(await overlappingLabels(page)).toEqual({ count: 17 + 7 + 14, pairs: [] });
   });
 
-  test.each(["consistent", "transitless", "strong"])(
+  mostlyLong(1, ["consistent", "transitless", "strong"])(
     "a click gives the vector point and the %s partners",
     async (criterion) => {
       const { html, trace } = report(FIGURE);
@@ -120,7 +121,7 @@ inBrowser("the report page", (open) => {
     await says(page, "#latest", (await check(trace, ["a:1", "c:1"], { criterion: "transitless" })).latest.join(" "));
   });
 
-  test("steps through the lines, and draws each pair in its processes' colour and dash", async () => {
+  test("steps through the lines, and draws each pair in its processes' colour and dash", LONG, async () => {
     const { html, trace } = report(FIGURE);
     const page = await open(html);
     await page.getByLabel("strong").check();
@@ -143,7 +144,7 @@ inBrowser("the report page", (open) => {
       expect(new Set(await attributes(page, "[data-pairs]", name)).size).toBe(3);
   });
 
-  test("the recovery line follows a dragged failure time and the choice of who fails", async () => {
+  test("the recovery line follows a dragged failure time and the choice of who fails", LONG, async () => {
     const { html } = report(FIGURE, "--scheme", "periodic:8");
     const trace = parseTrace(FIGURE, { scheme: "periodic:8" });
     const page = await open(html);
@@ -176,7 +177,7 @@ inBrowser("the report page", (open) => {
     await expect.poll(async () => Number(await page.getAttribute(".curve", "data-most"))).toBeCloseTo(highest, 2);
   });
 
-  test("each finding links to its witness", async () => {
+  test("each finding links to its witness", LONG, async () => {
     const { html, trace } = report(FIGURE);
     const page = await open(html);
     await page.locator("#verdict button").click();
@@ -187,7 +188,7 @@ inBrowser("the report page", (open) => {
     }
   });
 
-  test("zooms, pans, filters, searches and saves a 50-process run", async () => {
+  test("zooms, pans, filters, searches and saves a 50-process run", LONG, async () => {
     const { html, trace } = report(LARGE, "--no-count");
     const page = await open(html);
     const inView = () => attributes(page, "[data-checkpoint]", "data-checkpoint");
@@ -222,7 +223,7 @@ inBrowser("the report page", (open) => {
     expect(await attributes(await open(saved), "[data-checkpoint]", "data-checkpoint")).toEqual(await inView());
   });
 
-  test("works from the keyboard alone, and in both themes", async () => {
+  test("works from the keyboard alone, and in both themes", LONG, async () => {
     const { html, trace } = report(sampleText("zigzag.trace"));
     const page = await open(html, { colorScheme: "dark" });
     const focused = () => page.evaluate(() => document.activeElement.id);
@@ -261,7 +262,7 @@ inBrowser("the report page", (open) => {
     }
   });
 
-  test("a window of a trace too large for one page gives the whole trace's answers", async () => {
+  test("a window of a trace too large for one page gives the whole trace's answers", LONG, async () => {
     const rounds = range(60_000);
     const text = `a:${rounds.map((i) => `send,b,q${i},1:ckpt,1:recv,b,r${i},3:ckpt,1`).join(":")}\nb:${rounds.map((i) => `recv,a,q${i},${i === 0 ? 2 : 3}:ckpt,1:send,a,r${i},1:ckpt,1`).join(":")}\n`;
     const cwd = scratch({ "run.trace": text });
@@ -281,7 +282,7 @@ inBrowser("the report page", (open) => {
     ["one idle process", "a:\n"],
     ["no times", "a:send,b,m,0\nb:recv,a,m,0\n"],
     ["skewed clocks", "a:send,b,m,9\nb:recv,a,m,1\n"],
-  ])("draws a run with %s", async (_, text) => {
+  ])("draws a run with %s", LONG, async (_, text) => {
     const page = await open(report(text).html);
     await says(page, "#notes", /laid out by causal order/);
     for (const tab of await page.getByRole("tab").all()) await tab.click();

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cutline, sample, scratch } from "../support/cli.js";
+import { LONG } from "../support/depth.js";
 import { range } from "../support/oracle.js";
 import { attributes, inBrowser, says } from "../support/pages.js";
 
@@ -96,7 +97,7 @@ inBrowser("following a witness", (open) => {
     await says(page, "#steps span", stepsIn(cutline(["check", LARGE, "p1:6"]).stdout).join("\n"));
   });
 
-  test("Fit shows every lane, and zooming in gives the lanes their room again", async () => {
+  test("Fit shows every lane, and zooming in gives the lanes their room again", LONG, async () => {
     const page = await open(pageOf("analyze", LARGE, "--no-count").html);
     const lanes = () => page.locator("[data-lane]").count();
     await expect.poll(lanes).toBeGreaterThan(0);
@@ -108,22 +109,26 @@ inBrowser("following a witness", (open) => {
     await expect.poll(lanes).toBeLessThan(50);
   });
 
-  test.each([360, 390])("at %i pixels the header, the legend and the answer to a tap are in view", async (width) => {
-    const phone = { viewport: { width, height: 640 }, hasTouch: true, isMobile: true };
-    const page = await open(pageOf("analyze", sample("figure6.trace")).html, phone);
-    await page.locator('[data-checkpoint="p1:1"]').tap();
-    await shows(page, "h1, #verdict .headline, .legend span, #selected, #point, #partners");
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
-    await says(page, ".legend", /consistent only as a pair[\s\S]*extends to a global checkpoint/);
-    expect(await attributes(page, "[data-partners]", "stroke-dasharray")).toEqual(["3 3", null]);
-    await page.locator('[data-checkpoint="p1:2"]').tap();
-    await page.getByRole("button", { name: "Pin", exact: true }).tap();
-    await shows(page, "h1, .legend span, #check .headline");
-    await page.getByRole("button", { name: "Details" }).tap();
-    await shows(page, "#counts, #metrics");
-  });
+  test.each([360, 390])(
+    "at %i pixels the header, the legend and the answer to a tap are in view",
+    LONG,
+    async (width) => {
+      const phone = { viewport: { width, height: 640 }, hasTouch: true, isMobile: true };
+      const page = await open(pageOf("analyze", sample("figure6.trace")).html, phone);
+      await page.locator('[data-checkpoint="p1:1"]').tap();
+      await shows(page, "h1, #verdict .headline, .legend span, #selected, #point, #partners");
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+      await says(page, ".legend", /consistent only as a pair[\s\S]*extends to a global checkpoint/);
+      expect(await attributes(page, "[data-partners]", "stroke-dasharray")).toEqual(["3 3", null]);
+      await page.locator('[data-checkpoint="p1:2"]').tap();
+      await page.getByRole("button", { name: "Pin", exact: true }).tap();
+      await shows(page, "h1, .legend span, #check .headline");
+      await page.getByRole("button", { name: "Details" }).tap();
+      await shows(page, "#counts, #metrics");
+    },
+  );
 
-  test("no view calls a global checkpoint a line, or says that something holds", async () => {
+  test("no view calls a global checkpoint a line, or says that something holds", LONG, async () => {
     const page = await open(pageOf("audit", sample("zigzag.trace"), "--claims", sample("zigzag.claims")).html);
     await page.locator('[data-checkpoint="b:1"]').click({ modifiers: ["Shift"] });
     await says(page, "#check", /Yes/);

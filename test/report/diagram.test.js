@@ -16,12 +16,13 @@ import { pointAt, stampsOf } from "../../src/trace/points.ts";
 import { InputError } from "../../src/trace/problems.ts";
 import { boundsOf } from "../../src/trace/window.ts";
 import { cutline, ROOT, sample, scratch } from "../support/cli.js";
+import { depth, mostlyLong, SEARCH } from "../support/depth.js";
 import * as oracle from "../support/oracle.js";
 import { forAll, traceOf, worlds } from "../support/worlds.js";
 
 const rules = builtInRules();
 
-test("no arrow points backwards, and each lane keeps its order", () =>
+test("no arrow points backwards, and each lane keeps its order", SEARCH, () =>
   forAll([worlds, fc.constantFrom(3, 100, 5000)], async (world, scale) => {
     const trace = traceOf(world);
     const { firstEvent } = trace.run;
@@ -44,9 +45,10 @@ test("no arrow points backwards, and each lane keeps its order", () =>
         expect(lane).toEqual([...new Set(lane)].sort((a, b) => a - b));
       });
     }
-  }));
+  }),
+);
 
-test("a diagram has every message and checkpoint, at finite places", () =>
+test("a diagram has every message and checkpoint, at finite places", SEARCH, () =>
   forAll(
     [worlds, fc.constantFrom(...oracle.CRITERIA)],
     async (world, criterion) => {
@@ -65,9 +67,10 @@ test("a diagram has every message and checkpoint, at finite places", () =>
       expect(library.toSvg(trace, world.options)).not.toMatch(/NaN|Infinity|undefined/);
     },
     80,
-  ));
+  ),
+);
 
-test("a page that holds an excerpt answers as the whole trace does, or says that it cannot", async () => {
+test("a page that holds an excerpt answers as the whole trace does, or says that it cannot", SEARCH, async () => {
   const seen = { smaller: 0, undecided: 0 };
   const picks = fc.array(fc.option(fc.nat(99), { nil: undefined }), { minLength: 4, maxLength: 4 });
   await forAll(
@@ -123,7 +126,7 @@ test("a page that holds an excerpt answers as the whole trace does, or says that
     },
     400,
   );
-  expect(seen.smaller).toBeGreaterThan(40);
+  expect(seen.smaller).toBeGreaterThan(depth(40));
   expect(seen.undecided).toBeGreaterThan(0);
 });
 
@@ -142,7 +145,7 @@ test("check and recover draw their own result", () => {
   expect(roles("r.svg")).toEqual(["m1 in-transit", "m2 plain", "m3 in-transit"]);
 });
 
-test.each([
+mostlyLong(2, [
   [["--svg", "run.trace"], "is an input"],
   [["--html", "run.trace"], "is an input"],
   [["--svg", "x", "--html", "./x"], "name one file"],
