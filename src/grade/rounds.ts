@@ -42,7 +42,8 @@ export function lostRounds(trace: Trace, workload: Trace | undefined): LostRound
   if (labels.length === 0) return undefined;
   const called = workload ? labelled(workload).filter(({ members }) => members.length > 1).length : 0;
   return [
-    skippedIn(labels) ?? [],
+    // Programs that write vectors often number their recoveries and their snapshots in one series.
+    trace.snapshots ? [] : (skippedIn(labels) ?? []),
     markedIn(wholeOf(trace), labels.length),
     { count: called - labels.length, why: `the workload has ${called} snapshots, but this run has ${labels.length}` },
   ]

@@ -112,7 +112,10 @@ const commands = [...cutline(["--help"]).stdout.matchAll(/^ {2}(?!help)(\w+) {2}
 /** No other quick test starts these. */
 const QUICK = ["pairs", "protocols", "exercise"];
 
-mostlyLong((command) => QUICK.includes(command), commands)("the examples in %s --help run", (command) => {
+// The example of record needs a launcher that keeps MPI on this machine, which the test of the MPI guide sets up.
+const runnable = commands.filter((command) => command !== "record");
+
+mostlyLong((command) => QUICK.includes(command), runnable)("the examples in %s --help run", (command) => {
   const folder = userFolder();
   const examples = [...cutline([command, "--help"]).stdout.matchAll(/^ {2}(cutline .*)$/gm)].map((match) => match[1]);
   expect(examples.length).toBeGreaterThan(0);

@@ -31,7 +31,9 @@ export function recordCommand(program: Command): void {
       ).argParser(pattern),
       new Option("--mpicc <compiler>", "compiles the tracer (default: the launcher's own mpicc)").env("MPICC"),
     ],
-    examples: [String.raw`--out run --checkpoint-files 'restart\.(?<label>\d+)' -- mpirun -np 4 lmp -in in.melt`],
+    examples: [
+      String.raw`--out out/melt --checkpoint-files 'melt\.(?<label>\d+)' -- mpirun -np 4 lmp -in samples/mpi/melt.lammps`,
+    ],
   })
     .argument("<command...>", "what starts the job, such as mpirun and its arguments")
     .usage("--out <folder> [options] -- <command...>")
