@@ -48,14 +48,15 @@ export async function check(
   if (ids.length === 0) throw new InputError(`name a checkpoint to check, such as ${checkpointId(trace, 0)}`);
   const query = await lineQuery(trace, rules, { ...options, containing: ids });
   const { rule, chosen } = query;
-  const crossing = crossingEvents(trace, chosen);
+  const cut = cutOf(trace, chosen);
+  const crossing = crossingEvents(trace.run, cut);
   const outcome = await outcomeOf(query, crossing);
   const gap = MESSAGE_GAPS[trace.run.messages];
   if (gap && "low" in outcome && rule.sameAs !== "consistent")
     throw undecidable(`whether this is ${rule.criterion}`, gap);
   const refs = (kind: number): MessageRef[] => [
     ...crossing.filter((e) => trace.run.kind[e] === kind).map((e) => messageRef(trace.run, sendOf(trace.run, e))),
-    ...impliedCrossings(trace, chosen, kind),
+    ...impliedCrossings(trace.run, cut, kind),
   ];
   return {
     format: 1,
@@ -80,10 +81,8 @@ function cutOf({ run, checkpoints }: Trace, chosen: readonly number[]): Int32Arr
 }
 
 /** Some of the ranks may cut a collective without the rank that relays it. A whole line always has that rank. */
-function impliedCrossings(trace: Trace, chosen: readonly number[], kind: number): MessageRef[] {
-  const { run } = trace;
-  if (run.mpi === undefined || chosen.length === run.processes.length) return [];
-  const cut = cutOf(trace, chosen);
+function impliedCrossings(run: Run, cut: Int32Array, kind: number): MessageRef[] {
+  if (run.mpi === undefined || !cut.includes(NONE)) return [];
   const refs: MessageRef[] = [];
   cut.forEach((position, p) => {
     for (let e = run.firstEvent[p]; e < position; e++) {
@@ -98,9 +97,7 @@ function impliedCrossings(trace: Trace, chosen: readonly number[], kind: number)
 }
 
 /** Events that one chosen checkpoint records while another does not record their partner. */
-function crossingEvents(trace: Trace, chosen: readonly number[]): number[] {
-  const { run } = trace;
-  const cut = cutOf(trace, chosen);
+function crossingEvents(run: Run, cut: Int32Array): number[] {
   const events: number[] = [];
   cut.forEach((position, p) => {
     for (let e = run.firstEvent[p]; e < position; e++) {

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { packageVersion } from "../io/package-files.js";
-import { describeProblem, InputError } from "../trace/problems.js";
+import { InputError } from "../trace/problems.js";
 import { adviseCommand } from "./commands/advise.js";
 import { analyzeCommand } from "./commands/analyze.js";
 import { auditCommand } from "./commands/audit.js";
@@ -20,7 +20,7 @@ import { recordCommand } from "./commands/record.js";
 import { recoverCommand } from "./commands/recover.js";
 import { protocolsCommand, simulateCommand } from "./commands/simulate.js";
 import { watchCommand } from "./commands/watch.js";
-import { clearProgress, EXIT, tell } from "./terminal.js";
+import { clearProgress, EXIT, tellProblems } from "./terminal.js";
 
 const COMMANDS_BY_JOB = {
   "Audit a program:": [initCommand, recordCommand, auditCommand, watchCommand, convertCommand],
@@ -43,7 +43,7 @@ const COMMANDS_BY_JOB = {
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   if (!(error instanceof InputError)) throw error;
-  for (const problem of error.problems) tell(describeProblem({ file: "cutline", ...problem }));
+  tellProblems(error);
   return EXIT.badInput;
 }
 

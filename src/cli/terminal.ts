@@ -2,7 +2,7 @@ import picocolors from "picocolors";
 import { fileError } from "../io/files.js";
 import { batched } from "../io/output.js";
 import type { Style } from "../report/text/layout.js";
-import { describeProblem, type Problem, printable } from "../trace/problems.js";
+import { describeProblem, type InputError, type Problem, printable } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
 
 export const EXIT = { done: 0, doesNotHold: 1, badInput: 2 } as const;
@@ -73,4 +73,8 @@ export function tellLast(message: string): void {
 
 export function warn(warning: Problem): void {
   tell(describeProblem({ ...warning, message: `${warning.note ? "note" : "warning"}: ${warning.message}` }));
+}
+
+export function tellProblems({ problems }: InputError): void {
+  for (const problem of problems) tell(describeProblem({ file: "cutline", ...problem }));
 }

@@ -211,3 +211,7 @@ export function failurePhrase({ failed, line, at }: Pick<Recovery, "failed" | "l
 export function noFindingsPhrase(totals: readonly FindingTotal[]): string {
   return `No findings, from ${plural(totals.filter(({ undecided }) => !undecided).length, "rule")}`;
 }
+
+export function jobPhrase(ranks: number, { pointToPoint = 0, collectiveCalls = 0 } = {}): string {
+  return `${plural(ranks, "rank")}, ${plural(pointToPoint, "message")}, ${plural(collectiveCalls, "collective call")}`;
+}

@@ -1,5 +1,15 @@
 import type { PathEnd, PathWitness, Witness, WitnessMessage } from "./types.js";
-import { BECAUSE, isCollective, isZigzag, sentence, spoken, wordCrossing, wordPath } from "./wording.js";
+import {
+  BECAUSE,
+  isCollective,
+  isRelayed,
+  isZigzag,
+  sentence,
+  spoken,
+  verbsOf,
+  wordCrossing,
+  wordPath,
+} from "./wording.js";
 
 /** A witness told one step at a time. Every output numbers the steps in this order, from 1. */
 export interface Account {
@@ -22,24 +32,16 @@ interface End {
 function endsOf(message: WitnessMessage, zigzag: boolean): [End, End] {
   const { from, to, sendEvent, receiveEvent } = message;
   const call = isCollective(message);
-  const send = { process: from, event: sendEvent, verb: call ? "enters" : "sends", peer: call ? "" : ` to ${to}` };
-  const receive = {
-    process: to,
-    event: receiveEvent,
-    verb: call ? "leaves" : "receives",
-    peer: call ? "" : ` from ${from}`,
-  };
+  const [sends, receives] = verbsOf(message);
+  const send = { process: from, event: sendEvent, verb: sends, peer: call ? "" : ` to ${to}` };
+  const receive = { process: to, event: receiveEvent, verb: receives, peer: call ? "" : ` from ${from}` };
   return zigzag || message.role === "in-transit" ? [send, receive] : [receive, send];
 }
 
 /** Per message, its step. The messages that stand for one collective call share a step. */
 export function stepNumbers({ messages }: Pick<Witness, "messages">): number[] {
   let step = 0;
-  return messages.map((message, i) => {
-    const before = messages[i - 1];
-    const relayed = i > 0 && isCollective(before) && before.message === message.message && before.role === message.role;
-    return relayed ? step : ++step;
-  });
+  return messages.map((message, i) => (i > 0 && isRelayed(messages[i - 1], message) ? step : ++step));
 }
 
 /** A step per message, and a last one for the way from the last message to the path's end. */

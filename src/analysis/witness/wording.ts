@@ -33,7 +33,11 @@ export const isZigzag = ({ kind }: Pick<PathWitness, "kind">): boolean => kind =
 
 export const isCollective = ({ mpi }: WitnessMessage): boolean => mpi !== undefined && "operation" in mpi;
 
-const verbsOf = (message: WitnessMessage): string[] =>
+/** Whether a path goes on within one collective call, through the rank that relays it. */
+export const isRelayed = (before: WitnessMessage, after: WitnessMessage): boolean =>
+  isCollective(before) && before.message === after.message && before.role === after.role;
+
+export const verbsOf = (message: WitnessMessage): string[] =>
   isCollective(message) ? ["enters", "leaves"] : ["sends", "receives"];
 
 function sending(message: WitnessMessage): Act {
@@ -63,9 +67,7 @@ export function wordPath({ kind, from, to, messages }: Omit<PathWitness, "text">
   const clauses = [at(acts[0], outward, from)];
   for (let i = 1; i + 1 < acts.length; i += 2) {
     const [arrival, departure] = [acts[i], acts[i + 1]];
-    const [before, after] = [messages[(i - 1) / 2], messages[(i + 1) / 2]];
-    const relays = isCollective(before) && before.message === after.message && before.role === after.role;
-    if (relays && arrival.interval === departure.interval) continue;
+    if (isRelayed(messages[(i - 1) / 2], messages[(i + 1) / 2]) && arrival.interval === departure.interval) continue;
     const when = arrival.interval === departure.interval ? "in the interval in which" : inward;
     clauses.push(`${arrival.process} ${arrival.deed} ${when} it ${departure.deed}`);
   }

@@ -2,11 +2,11 @@ import { type Command, Option } from "commander";
 import { labelled } from "../../audit/labels.js";
 import { filesUnder } from "../../io/folders.js";
 import { readTrace } from "../../io/load-trace.js";
-import { plural, some } from "../../report/phrases.js";
+import { jobPhrase, plural, some } from "../../report/phrases.js";
 
-import { describeProblem, InputError } from "../../trace/problems.js";
+import { InputError } from "../../trace/problems.js";
 import { defineCommand, pattern } from "../options.js";
-import { EXIT, progress, tell, warn } from "../terminal.js";
+import { EXIT, progress, tell, tellProblems, warn } from "../terminal.js";
 
 interface Flags {
   readonly out: string;
@@ -64,9 +64,7 @@ async function summarize(folder: string, typed: string, status: number): Promise
     const labels = labelled(trace).map(({ name }) => name);
     const { processes, mpi } = trace.run;
     const parts = [
-      plural(processes.length, "rank"),
-      plural(mpi?.pointToPoint ?? 0, "message"),
-      plural(mpi?.collectiveCalls ?? 0, "collective call"),
+      jobPhrase(processes.length, mpi),
       labels.length > 0 ? `${plural(labels.length, "checkpoint")} (${some(labels, 6, ", ")})` : "no checkpoint",
     ];
     tell(`cutline: recorded ${parts.join(", ")} in ${folder}`);
@@ -74,7 +72,7 @@ async function summarize(folder: string, typed: string, status: number): Promise
     return true;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    for (const problem of error.problems) tell(describeProblem({ file: "cutline", ...problem }));
+    tellProblems(error);
     return false;
   }
 }

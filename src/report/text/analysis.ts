@@ -1,7 +1,17 @@
 import type { Analysis } from "../../analysis/analyze.js";
 import type { Severity } from "../../rules/rule.js";
 import type { CheckpointSource } from "../../trace/model.js";
-import { brief, countPhrase, grouped, measured, plural, some, sourcePhrase, worstRollbackPhrase } from "../phrases.js";
+import {
+  brief,
+  countPhrase,
+  grouped,
+  jobPhrase,
+  measured,
+  plural,
+  some,
+  sourcePhrase,
+  worstRollbackPhrase,
+} from "../phrases.js";
 import { fields, type Style, screen, table, wrap } from "./layout.js";
 import { witnessTeller } from "./witness.js";
 
@@ -18,7 +28,7 @@ export function analysisText(
   const timed = metrics.meanLostTime !== null;
   const control = metrics.controlMessages > 0 ? `, ${plural(metrics.controlMessages, "control message")}` : "";
   const size = mpi
-    ? `${plural(mpi.ranks, "rank")}, ${plural(mpi.pointToPoint, "message")}, ${plural(mpi.collectiveCalls, "collective call")}`
+    ? jobPhrase(mpi.ranks, mpi)
     : `${plural(processes.length, "process", "processes")}${messages === null ? "" : `, ${plural(messages, "message")}`}`;
   const read = [
     `${style.bold(name)}: ${size}${control}${timed ? `, window ${window.from} to ${window.to}` : ""}`,
