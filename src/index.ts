@@ -31,6 +31,7 @@ import type { Protocol } from "./testbed/interface/protocol.js";
 import * as simulating from "./testbed/judging/simulate.js";
 import { type Simulation, simulationOf } from "./testbed/judging/summary.js";
 import { type Hunt, type HuntOptions, huntVariant } from "./testbed/search/hunt.js";
+import { workloadOf } from "./testbed/workload/real.js";
 import { requireMessages } from "./trace/evidence.js";
 import { generateTrace, type RunShape } from "./trace/generate.js";
 import type { Trace as Model } from "./trace/model.js";
@@ -260,7 +261,11 @@ export async function simulate(
   options: SimulateOptions = {},
 ): Promise<Simulation & { readonly log: string }> {
   return withVariant(protocol, async (variant) => {
-    const scenario = simulating.scenarioFor(variant, options, options.workload && modelOf(options.workload));
+    const scenario = simulating.scenarioFor(
+      variant,
+      options,
+      options.workload && workloadOf(modelOf(options.workload)),
+    );
     const outcome = simulating.runConfirmed(variant, scenario);
     return { ...(await simulationOf(variant, scenario, outcome, rulesOf({}))), log: [...outcome.log()].join("") };
   });

@@ -1,3 +1,4 @@
+import { causalEvents } from "../trace/causal-order.js";
 import { requireMessages } from "../trace/evidence.js";
 import { APPLICATION, RECEIVE, type Run, SEND, type Trace } from "../trace/model.js";
 import { checkpointId, type MessageRef, messageLabel, messageRef, nameAt, ProcessNames } from "../trace/names.js";
@@ -50,7 +51,8 @@ export function breakpoint(trace: Trace, written: string): Breakpoint {
 }
 
 /** Per process, its first event that does not happen before `event`. Each event is looked at once. */
-function causalPast({ firstEvent, kind, peer, partner }: Run, event: number): Int32Array {
+function causalPast(run: Run, event: number): Int32Array {
+  const { firstEvent, kind, peer, partner } = causalEvents(run);
   const positions = firstEvent.slice(0, -1);
   const todo = [[ownerOf(firstEvent, event), event]];
   for (let next = todo.pop(); next; next = todo.pop()) {
@@ -58,7 +60,7 @@ function causalPast({ firstEvent, kind, peer, partner }: Run, event: number): In
     for (; positions[p] <= last; positions[p]++)
       if (kind[positions[p]] === RECEIVE) todo.push([peer[positions[p]], partner[positions[p]]]);
   }
-  return positions;
+  return positions.subarray(0, run.processes.length);
 }
 
 function eventName(run: Run, e: number): string {

@@ -1,4 +1,4 @@
-import { replay } from "../trace/causal-order.js";
+import { causalEvents, replay } from "../trace/causal-order.js";
 import { MESSAGE_GAPS } from "../trace/evidence.js";
 import { APPLICATION, countEvents, NONE, RECEIVE, SEND, type Trace } from "../trace/model.js";
 import { type ZGraph, zGraphOf } from "./graph/z-graph.js";
@@ -34,7 +34,7 @@ export function trackabilityOf(trace: Trace, z: ZGraph): Trackability {
   const events = countEvents(run, APPLICATION);
   if (senders.length * events > BUDGET)
     return { holds: null, why: `${senders.length} senders times ${events} events is past the budget of ${BUDGET}` };
-  const ends = undoubledEnds(trace, turns, senders, events);
+  const ends = undoubledEnds(trace, turns, senders);
   return ends ? { holds: false, witness: undoubledWitness(trace, ...ends) } : { holds: true };
 }
 
@@ -58,22 +58,26 @@ function undoubledEnds(
   trace: Trace,
   turns: Int32Array,
   senders: readonly number[],
-  events: number,
 ): [from: number, to: number] | undefined {
   const { run, recordedBy } = trace;
+  const causal = causalEvents(run);
+  const { kind, partner } = causal;
+  const events = countEvents(causal, APPLICATION);
   // A step is a send or a receive, numbered from 1 in causal order. Step 0 stands for none.
   const [process, interval, previous, sent, dependency] = Array.from({ length: 5 }, () => new Int32Array(events + 1));
-  const stepOf = new Int32Array(run.kind.length);
-  const latest = new Int32Array(run.processes.length);
+  const stepOf = new Int32Array(kind.length);
+  const latest = new Int32Array(causal.firstEvent.length);
   const closing = new Int32Array(trace.checkpoints.position.length);
   let steps = 0;
-  replay(run, (e, p) => {
-    if (!(run.kind[e] & APPLICATION)) return;
+  replay(causal, (e, p) => {
+    if (!(kind[e] & APPLICATION)) return;
     process[++steps] = p;
-    interval[steps] = recordedBy[e];
     previous[steps] = latest[p];
-    if (run.kind[e] === RECEIVE) sent[steps] = stepOf[run.partner[e]];
-    stepOf[e] = latest[p] = closing[recordedBy[e]] = steps;
+    if (kind[e] === RECEIVE) sent[steps] = stepOf[partner[e]];
+    stepOf[e] = latest[p] = steps;
+    if (e >= recordedBy.length) return;
+    interval[steps] = recordedBy[e];
+    closing[recordedBy[e]] = steps;
   });
   const sending = turns.map((send) => closing[recordedBy[send]]);
   const receiving = turns.map((send) => closing[recordedBy[run.partner[send]]]);

@@ -5,7 +5,7 @@ import { jobCount, onPool } from "../io/pool.js";
 import type { Comparison } from "../report/text/comparison.js";
 import { withoutAnalyzeOnly } from "../rules/rule.js";
 import { runConfirmed } from "../testbed/judging/simulate.js";
-import type { Workload } from "../testbed/workload/real.js";
+import { type Workload, workloadOf } from "../testbed/workload/real.js";
 import { InputError, type Problem } from "../trace/problems.js";
 import type { Progress } from "../trace/progress.js";
 import { BatchFolder, type Manifest } from "./folder.js";
@@ -61,7 +61,7 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
   }
   const rules = withoutAnalyzeOnly(await readRules(...ruleFiles));
   const program = programIn(options);
-  const workload = await workloadOf(options);
+  const workload = await readWorkload(options);
   const contest =
     program || options.protocols?.length
       ? await contestOf(options.protocols ?? [], program, workload, options.onWarning)
@@ -121,8 +121,7 @@ export async function batch(out: string, options: BatchOptions): Promise<BatchRe
   return { ...conclude(folder, records, { plan, shard }), resumed };
 }
 
-/** Only its run and its checkpoints, as it is copied to a thread for every run. */
-async function workloadOf({
+async function readWorkload({
   workload,
   reading,
   scheme,
@@ -131,8 +130,7 @@ async function workloadOf({
 }: BatchOptions): Promise<Workload | undefined> {
   if (workload === undefined) return undefined;
   const options = { ...reading, scheme: scheme?.[0], control, keepText: false, onWarning };
-  const { run, checkpoints } = await readTrace(workload, options);
-  return { run: { ...run, mpi: undefined }, checkpoints };
+  return workloadOf(await readTrace(workload, options));
 }
 
 /** An error is always tried again, as its cause may have been the machine's. */

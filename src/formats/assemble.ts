@@ -16,6 +16,7 @@ import { Problems } from "../trace/problems.js";
 import { placeAt } from "../trace/provenance.js";
 import { schemeNamed } from "../trace/schemes.js";
 import { ownerOf } from "../trace/sorted.js";
+import { withPartedWrittenOut } from "../trace/write-out.js";
 import { type CheckpointTimes, readCheckpointFile } from "./checkpoint-file.js";
 import { readClaimsFile } from "./claims-file.js";
 import { decodeText } from "./files/decode.js";
@@ -79,7 +80,7 @@ export function assemble(
     contents: contentsFor(reading, placed),
     provenance: intake.provenance(origins, byOrder || reading.byOrder === true),
   };
-  return survivingTrace(whole, reading.marks, {
+  return survivingTrace(withPartedWrittenOut(whole), reading.marks, {
     problems: intake.problems,
     doubt: (doubt) => intake.doubt(doubt),
     assume: (text) => intake.assumptions.add(text),

@@ -2,6 +2,7 @@ import { MESSAGE_GAPS, requireMessages } from "../trace/evidence.js";
 import { CONTROL_SEND, INTERNAL, type Trace, takenCount } from "../trace/model.js";
 import { InputError, quote, suggest } from "../trace/problems.js";
 import { stepsOf } from "../trace/steps.js";
+import { withAllWrittenOut } from "../trace/write-out.js";
 import { csvLog, jsonLog, recordsOf } from "./log/write.js";
 import { shivizLog } from "./shiviz/write.js";
 import { requireTextNames, traceText } from "./text/write.js";
@@ -15,7 +16,7 @@ export function writeTrace(surviving: Trace, to: Target, warn: (message: string)
   // A ShiViz file that an audit would read also gets the event log.
   const hasVerdict = surviving.claims.length + surviving.checkpoints.labels.size > 0 || history !== undefined;
   const isLog = to === "jsonl" || to === "csv" || (to === "shiviz" && hasVerdict);
-  const trace = isLog && history ? history.whole : surviving;
+  const trace = isLog && history ? history.whole : withAllWrittenOut(surviving);
   const { run, checkpoints, claims } = trace;
   if (!TARGETS.includes(to)) throw new InputError(`cannot convert to ${quote(to)}; ${suggest(to, TARGETS)}`);
   requireMessages(run, "which messages were sent");

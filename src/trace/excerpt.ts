@@ -1,6 +1,6 @@
-import { ANY_SEND, APPLICATION, type NamePool, NONE, RECEIVE, type Run, type Trace, traceOf } from "./model.js";
+import { ANY_SEND, APPLICATION, NONE, RECEIVE, type Run, type Trace, traceOf } from "./model.js";
 import { eachImplied, mpiAmong } from "./mpi.js";
-import { indexOf } from "./names.js";
+import { indexOf, namesAmong } from "./names.js";
 import { firstAtLeast } from "./sorted.js";
 import { type Bounds, positionsAfter } from "./window.js";
 
@@ -42,7 +42,7 @@ export function excerptOf(trace: Trace, plan: ExcerptPlan): Excerpt {
     peer: events.map((e) => run.peer[e]),
     partner: events.map((e) => place(run.partner[e])),
     time: Float64Array.from(events, (e) => run.time[e]),
-    messageNames: namesOf(run.messageNames, events),
+    messageNames: namesAmong(run.messageNames, events),
     sameEntry: new Uint8Array(0),
     repeats: run.repeats.length === 0 ? run.repeats : events.map((e) => run.repeats[e]),
     mpi: run.mpi && mpiAmong(run.mpi, events, (event) => (events[place(event)] === event ? place(event) : NONE)),
@@ -103,12 +103,4 @@ function marked(flags: Uint8Array): Int32Array {
   const places = new Int32Array(flags.reduce((sum, flag) => sum + flag, 0));
   for (let i = 0, size = 0; i < flags.length; i++) if (flags[i]) places[size++] = i;
   return places;
-}
-
-function namesOf({ bytes, offset }: NamePool, events: Int32Array): NamePool {
-  const offsets = new Uint32Array(events.length + 1);
-  for (const [i, e] of events.entries()) offsets[i + 1] = offsets[i] + offset[e + 1] - offset[e];
-  const pool = new Uint8Array(offsets[events.length]);
-  for (const [i, e] of events.entries()) pool.set(bytes.subarray(offset[e], offset[e + 1]), offsets[i]);
-  return { bytes: pool, offset: offsets };
 }

@@ -198,7 +198,7 @@ export function takenCount(trace: Trace): number {
   return trace.checkpoints.position.length - 2 * trace.run.processes.length;
 }
 
-export function countEvents(run: Run, kinds: number, from = 0, to: number = run.kind.length): number {
+export function countEvents(run: Pick<Run, "kind">, kinds: number, from = 0, to: number = run.kind.length): number {
   let count = 0;
   for (let e = from; e < to; e++) if (run.kind[e] & kinds) count++;
   return count;

@@ -135,3 +135,11 @@ export function naturalOrder(a: string, b: string): number {
   const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(16, "0")));
   return x < y ? -1 : x > y ? 1 : a < b ? -1 : Number(a > b);
 }
+
+export function namesAmong({ bytes, offset }: NamePool, events: Int32Array): NamePool {
+  const offsets = new Uint32Array(events.length + 1);
+  for (const [i, e] of events.entries()) offsets[i + 1] = offsets[i] + offset[e + 1] - offset[e];
+  const pool = new Uint8Array(offsets[events.length]);
+  for (const [i, e] of events.entries()) pool.set(bytes.subarray(offset[e], offset[e + 1]), offsets[i]);
+  return { bytes: pool, offset: offsets };
+}

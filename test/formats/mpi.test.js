@@ -2,11 +2,26 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { countPairs } from "../../src/analysis/analyze.ts";
 import { recheck } from "../../src/batch/recheck.ts";
-import { analyze, audit, check, convert, lines, pairs, parseRules, parseTrace, points } from "../../src/index.ts";
+import {
+  advise,
+  analyze,
+  audit,
+  breakpoint,
+  check,
+  convert,
+  lines,
+  pairs,
+  parseRules,
+  parseTrace,
+  points,
+  recover,
+} from "../../src/index.ts";
 import { builtInRules } from "../../src/io/load-rules.ts";
+import { workloadOf } from "../../src/testbed/workload/real.ts";
 import { excerptOf } from "../../src/trace/excerpt.ts";
 import { countEvents, SEND } from "../../src/trace/model.ts";
 import { boundsOf } from "../../src/trace/window.ts";
+import { withAllWrittenOut } from "../../src/trace/write-out.ts";
 import { SEARCH } from "../support/depth.js";
 import { jobOf, jobs, part, worldOf } from "../support/jobs.js";
 import * as oracle from "../support/oracle.js";
@@ -75,6 +90,57 @@ describe("with every dependency written out", SEARCH, () => {
     );
   });
 
+  test("a non-blocking call has the causal paths of its dependencies", async () => {
+    let relayed = 0;
+    await forAll([jobs, fc.nat()], async ({ programs, world }, pick) => {
+      const trace = jobOf(programs);
+      const p = pick % world.names.length;
+      const last = trace.run.firstEvent[p + 1] - trace.run.firstEvent[p];
+      if (last === 0) return;
+      const reached = world.names.map(() => 0);
+      const reach = (q, end) => {
+        while (reached[q] < end) {
+          const { type, message } = world.events[q][reached[q]++];
+          if (type === "receive") reach(message.from, message.send + 1);
+        }
+      };
+      reach(p, world.events[p].length);
+      const { stops } = breakpoint(trace, `rank${p}#${last}`);
+      const before = (q) => world.checkpoints[q].filter(({ position }) => position < reached[q]).length;
+      const stored = (q) => trace.checkpoints.position.subarray(...trace.checkpoints.first.subarray(q, q + 2));
+      expect(
+        stops.map(({ events }, q) => stored(q).filter((e) => e - trace.run.firstEvent[q] < events).length),
+      ).toEqual(world.names.map((_, q) => before(q)));
+      relayed += trace.run.mpi.relays.nonBlocking.length;
+    });
+    expect(relayed).toBeGreaterThan(0);
+  });
+
+  test("non-blocking calls give the same under every scheme, in a failure and in advice, relayed or not", async () => {
+    const schemes = fc.constantFrom(undefined, "paper", "after-send", "before-send", "staggered:3", "jittered:2");
+    const seen = { relayed: 0, advised: 0 };
+    await forAll(
+      [jobs, schemes, fc.nat(), fc.nat()],
+      async ({ programs }, scheme, at, failing) => {
+        const trace = jobOf(programs, { scheme });
+        if (trace.run.mpi.relays.nonBlocking.length === 0) return;
+        const failure = { at: Math.min(at % 12, trace.end), fail: [`rank${failing % programs.length}`] };
+        const answersOf = async (each) => {
+          const { pairs, lines, useless, rdt } = await analyze(each);
+          const { add, lowerBound } = await advise(each);
+          return { pairs, lines, useless, rdt, line: recover(each, failure).line, added: add.length, lowerBound };
+        };
+        const [relayed, whole] = [await answersOf(trace), withAllWrittenOut(trace)];
+        expect(whole.run.mpi.relays.nonBlocking.length).toBe(0);
+        expect(relayed).toEqual(await answersOf(whole));
+        seen.relayed++;
+        seen.advised += relayed.added;
+      },
+      600,
+    );
+    for (const count of Object.values(seen)) expect(count).toBeGreaterThan(0);
+  });
+
   test("an excerpt keeps the pairs of its stretch", async () => {
     await forAll([jobs, fc.nat(4)], async ({ programs }, from) => {
       const trace = jobOf(programs);
@@ -118,6 +184,53 @@ test("a collective takes messages in proportion to its ranks, and is in every ra
     expect(countEvents(trace.run, SEND)).toBeLessThan(400);
     expect(points(trace).get("rank199").at(-1)).not.toContain(0);
   }
+});
+
+describe("a non-blocking collective that overlaps a halo exchange", () => {
+  const overlapped = (size, inside = []) => {
+    const all = worldOf(size);
+    return all.ranks.map((r) => [
+      [["enter", 1]],
+      [["send", all, (r + 1) % size, 0]],
+      [["receive", all, (r + size - 1) % size, 0]],
+      ...inside,
+      [["leave", part("MPI_Allreduce", all), 1]],
+      save("state", "last"),
+    ]);
+  };
+
+  test("takes messages in proportion to its ranks", async () => {
+    const trace = jobOf(overlapped(200));
+    expect([countEvents(trace.run, SEND), (await audit(trace)).outcome]).toEqual([200 + 2 * 199, "pass"]);
+  });
+
+  test("has a message for each pair if a restart cuts through it, and the witness quotes the right lines", async () => {
+    const trace = jobOf(overlapped(20, [a]));
+    const { witness } = (await audit(trace)).claims[0];
+    expect(countEvents(trace.run, SEND)).toBe(20 + 20 * 19);
+    expect(witness.text).toContain("it cuts through MPI_Allreduce");
+    expect(new Set(witness.sources.map(({ text }) => text))).toEqual(new Set(["enter", "saved", "leave"]));
+  });
+
+  test("is refused with the cause if that makes too many", () => {
+    expect(() => jobOf(overlapped(6000, [a]))).toThrow(/limit of 50,000,000: 1 of its non-blocking collectives/);
+  });
+
+  test("is a message for each pair in a conversion and in a workload", () => {
+    const trace = jobOf(overlapped(5));
+    for (const { run } of [parseTrace(convert(trace, "text")), workloadOf(trace)])
+      expect(countEvents(run, SEND)).toBe(5 + 5 * 4);
+  });
+});
+
+test("a rank that ends a non-blocking call before another can have started it is refused", () => {
+  const [start, end] = [[["enter", 1]], [["leave", part("MPI_Barrier", W), 1]]];
+  const programs = [
+    [start, end],
+    [start, end, send(2)],
+    [receive(1), start, end],
+  ];
+  expect(() => jobOf(programs)).toThrow(/causal cycle/);
 });
 
 describe("a restart", () => {

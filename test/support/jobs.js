@@ -62,7 +62,7 @@ const step = fc.record({
   rank: fc.nat(59),
   pick: fc.nat(59),
   bits: fc.oneof(fc.constant(-1), fc.nat(2 ** 30)),
-  blocking: fc.constantFrom(true, true, true, false),
+  blocking: fc.boolean(),
 });
 
 function play(size, steps) {

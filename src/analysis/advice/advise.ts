@@ -5,6 +5,7 @@ import { InputError } from "../../trace/problems.js";
 import { sourcesAt } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
 import { windowOf } from "../../trace/window.js";
+import { withAllWrittenOut } from "../../trace/write-out.js";
 import { type ZGraph, zGraphOf } from "../graph/z-graph.js";
 import { measure } from "../metrics.js";
 import { type Amended, amended, withCheckpoints } from "./amend.js";
@@ -20,10 +21,11 @@ export interface AdviseOptions {
 }
 
 /** The fewest checkpoints to add so that none is useless, or else few, with a lower bound. */
-export async function advise(trace: Trace, { seconds = DEFAULT_SECONDS }: AdviseOptions = {}): Promise<Advice> {
+export async function advise(given: Trace, { seconds = DEFAULT_SECONDS }: AdviseOptions = {}): Promise<Advice> {
   if (!(Number.isFinite(seconds) && seconds >= 0))
     throw new InputError(`the budget must be a number of seconds, 0 or more, not ${seconds}`);
-  requireMessages(trace.run, "where to add checkpoints");
+  requireMessages(given.run, "where to add checkpoints");
+  const trace = amendable(given);
   const budget = new Budget(seconds);
   const standings = await solve(knotsOf(trace), budget);
   const found = standings.flatMap(({ knot, cure }) => cure.map((place) => knot.places[place].event));
@@ -53,12 +55,20 @@ export async function advise(trace: Trace, { seconds = DEFAULT_SECONDS }: Advise
 }
 
 /** The trace that follows the advice. */
-export function advised(trace: Trace, { add }: Advice): Amended {
+export function advised(given: Trace, { add }: Advice): Amended {
+  const trace = amendable(given);
   const names = new ProcessNames(trace.run.processes);
   return amended(
     trace,
     add.map(({ process, position }) => trace.run.firstEvent[names.require(process)] + position),
   );
+}
+
+/** A new checkpoint may stand inside a non-blocking collective, where no relay allows one. */
+function amendable(trace: Trace): Trace {
+  return trace.run.mpi?.relays.nonBlocking.length && zGraphOf(trace).uselessCount > 0
+    ? withAllWrittenOut(trace)
+    : trace;
 }
 
 /** The search cures only the trace's own checkpoints. A new one that is useless is in no line, so none needs it. */

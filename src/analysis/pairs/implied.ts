@@ -1,4 +1,4 @@
-import { APPLICATION, NONE, SEND, type Trace } from "../../trace/model.js";
+import { APPLICATION, NONE, RECEIVE, type Run, SEND, type Trace } from "../../trace/model.js";
 import { impliedEnd, type Mpi, type Relays } from "../../trace/mpi.js";
 import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
@@ -13,8 +13,29 @@ interface Relayed {
 
 const indexed = new WeakMap<Trace, Relayed>();
 
-/** Between two checkpoints, a call in which every rank gives and takes outdates the like calls before it. */
-function relayedIn({ run, recordedBy }: Trace, { relays, topics, topic }: Mpi): Relayed {
+/** 1 for a call that some rank ends after a later call on its communicator. */
+function overtakenIn({ firstEvent, kind, partner }: Run, { relays, topics, topic }: Mpi): Uint8Array {
+  const isOvertaken = new Uint8Array(relays.first.length);
+  for (let p = 0; relays.nonBlocking.length > 0 && p < firstEvent.length - 1; p++) {
+    const latest = new Map<string, number>();
+    for (let e = firstEvent[p]; e < firstEvent[p + 1]; e++) {
+      const seat = kind[e] === RECEIVE ? Math.max(relays.seatOf[e], relays.seatOf[partner[e]]) : NONE;
+      if (seat === NONE) continue;
+      const [call, { communicator }] = [relays.call[seat], topics[topic[e]]];
+      if (call < (latest.get(communicator) ?? 0)) isOvertaken[call] = 1;
+      else latest.set(communicator, call);
+    }
+  }
+  return isOvertaken;
+}
+
+/**
+ * Between two checkpoints, a call in which every rank gives and takes outdates the like calls before it.
+ * An overtaken call has no place in that order.
+ */
+function relayedIn({ run, recordedBy }: Trace, mpi: Mpi): Relayed {
+  const { relays, topics, topic } = mpi;
+  const isOvertaken = overtakenIn(run, mpi);
   const isUneven = new Uint8Array(relays.first.length);
   for (const [seat, call] of relays.call.entries())
     if (relays.place[seat] === NONE && (relays.send[seat] === NONE || relays.receive[seat] === NONE))
@@ -29,8 +50,9 @@ function relayedIn({ run, recordedBy }: Trace, { relays, topics, topic }: Mpi): 
       events.push(e);
       const alike = latest[Number(run.kind[e] === SEND) + 2 * Number(relays.place[seat] === NONE)];
       const { communicator } = topics[topic[e]];
-      if (alike.get(communicator) === recordedBy[e]) continue;
-      if (!isUneven[relays.call[seat]]) alike.set(communicator, recordedBy[e]);
+      const call = relays.call[seat];
+      if (!isOvertaken[call] && alike.get(communicator) === recordedBy[e]) continue;
+      if (!isOvertaken[call] && !isUneven[call]) alike.set(communicator, recordedBy[e]);
       kept.push(e);
     }
     all.push(Int32Array.from(events).reverse());

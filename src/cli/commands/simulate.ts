@@ -69,19 +69,23 @@ export function simulateCommand(program: Command): void {
 
 async function simulate(variant: Variant, flags: Flags): Promise<void> {
   const { out, script: path } = flags;
-  const [{ scenarioFor, runConfirmed }, { simulationOf }, { simulationText }, { departuresOf, requireFit }] =
-    await Promise.all([
-      import("../../testbed/judging/simulate.js"),
-      import("../../testbed/judging/summary.js"),
-      import("../../report/text/testbed.js"),
-      import("../../testbed/workload/real.js"),
-    ]);
+  const [
+    { scenarioFor, runConfirmed },
+    { simulationOf },
+    { simulationText },
+    { departuresOf, requireFit, workloadOf },
+  ] = await Promise.all([
+    import("../../testbed/judging/simulate.js"),
+    import("../../testbed/judging/summary.js"),
+    import("../../report/text/testbed.js"),
+    import("../../testbed/workload/real.js"),
+  ]);
   if (out === undefined && (flags.json || flags.audit))
     throw new InputError(`--${flags.json ? "json" : "audit"} prints a summary, so the log needs --out FILE`);
   const script = path === undefined ? undefined : await readWhole(path, MOST_SCRIPT_MEGABYTES);
   if (flags.workload !== undefined) requireFit(flags);
   const reading = { ...readOptions(readingFlags(flags)), keepText: false, onProgress: progress };
-  const workload = flags.workload === undefined ? undefined : await readTrace(flags.workload, reading);
+  const workload = flags.workload === undefined ? undefined : workloadOf(await readTrace(flags.workload, reading));
   const scenario = scenarioFor(variant, { ...flags, script, scriptName: path && displayName(path) }, workload);
   for (const message of workload ? departuresOf(workload, flags, scenario) : []) warn({ note: true, message });
   warnOfUnmet(variant, scenario.settings);

@@ -95,24 +95,28 @@ class Call {
     return this.links.add(from.rank, sentAt, to.rank, to.leave, this.topic, this.number);
   }
 
-  /** The centre is the first to leave, so that on one clock no message arrives before it is sent. */
+  /**
+   * The centre is the first to leave, so that on one clock no message arrives before it is sent. In a non-blocking
+   * call, that is what lets a failure at any time reach all who have left.
+   */
   private star(): boolean {
     const { present } = this;
-    const givers = present.filter(({ part }) => part.gives);
-    const takesFromAll = ({ rank, part: { takes, from } }: Attendance): boolean => {
-      const named = takes && from && new Set(from);
+    const blocking = present.every((each) => each.blocking);
+    const [givers, takers] = [present.filter(({ part }) => part.gives), present.filter(({ part }) => part.takes)];
+    const takesFromAll = ({ rank, part: { from } }: Attendance): boolean => {
+      const named = from && new Set(from);
       return !named || givers.every((giver) => giver.rank === rank || named.has(giver.rank));
     };
-    let centre: Attendance | undefined;
-    for (const each of givers)
-      if (each.blocking && each.part.takes && (!centre || this.leftAt(each) < this.leftAt(centre))) centre = each;
-    if (centre === undefined || !present.every(takesFromAll)) return false;
+    const candidates = blocking ? takers.filter(({ part }) => part.gives) : takers;
+    if (candidates.length === 0 || !takers.every(takesFromAll)) return false;
+    const centre = candidates.reduce((first, each) => (this.leftAt(each) < this.leftAt(first) ? each : first));
+    if (!blocking && !(centre.part.gives && givers.length > 1 && takers.length > 1)) return false;
     const others = present.filter((each) => each !== centre);
     const seats = others.map(({ rank }): Seat => ({ rank, place: NONE, send: NONE, receive: NONE }));
     for (const [i, each] of others.entries()) if (each.part.gives) seats[i].send = this.add(each, each.enter, centre);
     for (const [i, each] of others.entries())
-      if (each.part.takes) seats[i].receive = this.add(centre, centre.leave, each);
-    this.links.relayed.push(seats);
+      if (each.part.takes) seats[i].receive = this.add(centre, blocking ? centre.leave : centre.enter, each);
+    this.links.relayed.push({ seats, blocking });
     return true;
   }
 
@@ -129,7 +133,7 @@ class Call {
       const before = present[i - 1];
       seats[i].receive = seats[i - 1].send = this.add(before, i === 1 ? before.enter : before.leave, present[i]);
     }
-    this.links.relayed.push(seats);
+    this.links.relayed.push({ seats, blocking: true });
   }
 
   /** A message for each dependency. An absent rank is taken to give and to take. */

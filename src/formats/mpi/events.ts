@@ -114,12 +114,12 @@ function stamp(
 }
 
 function relaysOf({ relayed }: Links, sendOf: Int32Array, partner: Int32Array): Relays {
-  const size = relayed.reduce((sum, { length }) => sum + length, 0);
+  const size = relayed.reduce((sum, { seats }) => sum + seats.length, 0);
   const [call, process, send, receive, place] = Array.from({ length: 5 }, () => new Int32Array(size));
   const seatOf = new Int32Array(partner.length).fill(NONE);
   const first = new Int32Array(relayed.length + 1);
   let s = 0;
-  for (const [c, seats] of relayed.entries()) {
+  for (const [c, { seats }] of relayed.entries()) {
     for (const seat of seats.sort((a, b) => a.rank - b.rank)) {
       call[s] = c;
       process[s] = seat.rank;
@@ -132,7 +132,8 @@ function relaysOf({ relayed }: Links, sendOf: Int32Array, partner: Int32Array): 
     }
     first[c + 1] = s;
   }
-  return { seatOf, call, process, send, receive, place, first };
+  const nonBlocking = Int32Array.from(relayed.keys()).filter((c) => !relayed[c].blocking);
+  return { seatOf, call, process, send, receive, place, first, nonBlocking };
 }
 
 /** No name repeats on a channel, since other formats pair repeated names in the order of completion, unlike MPI. */

@@ -1,4 +1,4 @@
-import { RECEIVE, type Run } from "../../trace/model.js";
+import { NONE, RECEIVE, type Run } from "../../trace/model.js";
 import { eachImplied, type Mpi, type Topic } from "../../trace/mpi.js";
 import { quote } from "../../trace/problems.js";
 import type { Intake } from "../intake.js";
@@ -139,8 +139,13 @@ class Gathering {
         `${own} sends or receives after handing over its state and before ${name} is finished, so which of its states is saved is unknown`,
         "finish the file before the ranks go on",
       );
-    const isAnswer = (e: number): boolean =>
-      run.kind[e] !== RECEIVE && run.peer[e] === rank && run.partner[e] >= position;
+    const isAnswer = (e: number): boolean => {
+      let arrival = run.peer[e] === rank ? run.partner[e] : NONE;
+      eachImplied(this.mpi, e, (peer, end) => {
+        if (peer === rank) arrival = end;
+      });
+      return run.kind[e] !== RECEIVE && arrival >= position;
+    };
     if (heard && someIn(heard.last.receive + 1, file.position, isAnswer))
       this.doubt(
         file,

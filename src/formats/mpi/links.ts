@@ -31,7 +31,7 @@ export class Links {
   receivedAt = new Int32Array(FIRST_ROOM);
   topic = new Int32Array(FIRST_ROOM);
   number = new Int32Array(FIRST_ROOM);
-  readonly relayed: Seat[][] = [];
+  readonly relayed: { readonly seats: Seat[]; readonly blocking: boolean }[] = [];
   readonly lacks: Lack[] = [];
 
   add(from: number, sentAt: number, to: number, receivedAt: number, topic: number, number: number): number {

@@ -3,6 +3,7 @@ import { type Checkpoints, NONE, type Trace } from "../../trace/model.js";
 import { InputError } from "../../trace/problems.js";
 import { requireSeed } from "../../trace/random.js";
 import { schemeNamed } from "../../trace/schemes.js";
+import { withAllWrittenOut } from "../../trace/write-out.js";
 import type { Assumption, Variant } from "../interface/protocol.js";
 import { longestDelay } from "./delays.js";
 import { type Itinerary, requireRoom, type Scenario, type Step, surroundingsOf } from "./scenario.js";
@@ -11,6 +12,12 @@ import { type Letter, type Traffic, trafficOf } from "./traffic.js";
 
 /** A real run whose messages replace the random ones. A scheme's checkpoints are placed anew for each seed. */
 export type Workload = Pick<Trace, "run" | "checkpoints">;
+
+/** Plain data, as a batch copies it to a thread for every run. A protocol must see each dependency as a causal path. */
+export function workloadOf(trace: Trace): Workload {
+  const { run, checkpoints } = withAllWrittenOut(trace);
+  return { run: { ...run, mpi: undefined }, checkpoints };
+}
 
 export interface WorkloadOptions extends Partial<Settings> {
   readonly seed?: number;
