@@ -8,6 +8,7 @@ import {
   type Skipped,
   type Spot,
 } from "../trace/provenance.js";
+import { resized } from "./event-table.js";
 import { Decoder } from "./files/decode.js";
 import type { InputFile } from "./files/input-file.js";
 import { LineCleaner } from "./lines/clean.js";
@@ -33,7 +34,9 @@ export class Intake {
   private readonly doubts: Doubt[] = [];
   private readonly warned = new Set<string>();
   private readonly skippedTexts = new TextList();
-  private readonly skippedFiles: LogFile[] = [];
+  private skippedLines = new Uint32Array(16);
+  /** In stretches: the skipped texts from `first` on are from `file`. */
+  private readonly skippedFiles: { readonly first: number; readonly file: LogFile }[] = [];
 
   constructor(
     name: string,
@@ -87,9 +90,11 @@ export class Intake {
 
   /** No record came from this text. The audit looks at it again, once it knows what is missing. */
   skip({ file, line }: Spot, text: string): void {
-    if (this.skippedFiles.at(-1) !== file) this.skippedFiles.push(file);
-    const entry = `${this.skippedFiles.length - 1} ${line} ${text.slice(0, MOST_SKIPPED_CHARACTERS)}`;
-    this.skippedTexts.set(this.skippedTexts.size, entry);
+    const index = this.skippedTexts.size;
+    if (this.skippedFiles.at(-1)?.file !== file) this.skippedFiles.push({ first: index, file });
+    if (index === this.skippedLines.length) this.skippedLines = resized(this.skippedLines, 4 * index);
+    this.skippedLines[index] = line;
+    this.skippedTexts.set(index, text.slice(0, MOST_SKIPPED_CHARACTERS));
   }
 
   /** Something was skipped or guessed, which only the audit of the whole log can weigh. */
@@ -119,7 +124,7 @@ export class Intake {
 
   /** Doubts and assumptions that are added later still show in it. */
   provenance(origins: Origins, labelledByOrder: boolean): Provenance {
-    const { doubts, assumptions, skippedTexts, skippedFiles } = this;
+    const { doubts, assumptions } = this;
     return {
       origins,
       doubts,
@@ -127,17 +132,15 @@ export class Intake {
       get assumptions() {
         return [...assumptions];
       },
-      *skipped(): Generator<Skipped> {
-        for (let i = 0; i < skippedTexts.size; i++) {
-          const entry = skippedTexts.at(i);
-          const [file, line] = entry.split(" ", 2);
-          yield {
-            file: skippedFiles[Number(file)],
-            line: Number(line),
-            text: entry.slice(file.length + line.length + 2),
-          };
-        }
-      },
+      skipped: () => this.skipped(),
     };
+  }
+
+  private *skipped(): Generator<Skipped> {
+    const { skippedTexts, skippedFiles } = this;
+    for (const [k, { first, file }] of skippedFiles.entries()) {
+      const end = skippedFiles[k + 1]?.first ?? skippedTexts.size;
+      for (let i = first; i < end; i++) yield { file, line: this.skippedLines[i], text: skippedTexts.at(i) };
+    }
   }
 }

@@ -1,11 +1,14 @@
 // Each reader's shortcuts against its general way, or against the definition.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { unwrapped } from "../../src/formats/lines/clean.js";
 import { cellsOf, parsedCells, tidyCells } from "../../src/formats/log/cells.js";
 import { parseClock } from "../../src/formats/shiviz/clock.js";
+import { ClockReader } from "../../src/formats/shiviz/clock-reader.js";
+import { ClockTable } from "../../src/formats/shiviz/clock-table.js";
 import { clockOn } from "../../src/formats/shiviz/clocks.js";
 import { audit, parseTrace } from "../../src/index.js";
-import { RECEIVE, SEND } from "../../src/trace/model.js";
+import { NONE, RECEIVE, SEND } from "../../src/trace/model.js";
 import { nameAt } from "../../src/trace/names.js";
 import { seeded } from "../support/depth.js";
 
@@ -42,8 +45,14 @@ test("a tidy row has the cells that the CSV parser finds", () => {
 });
 
 describe("ShiViz", () => {
-  const name = fc.constantFrom("a", "b", "n.1", "7", "2", "é", 'q"', "s\\", "", "__proto__", "#0");
-  const count = fc.oneof(fc.nat(20), fc.constantFrom(999_999_999, 2 ** 32 - 1, 2 ** 32, 2 ** 53));
+  const ODD_HOSTS = ["ab", "07", "h:80", "h:", "t[1,m]x", "[pod/x]", "2026-01-01T00:00:00Z", "1700000000000"];
+  const name = fc.constantFrom("a", "b", "n.1", "7", "2", "é", 'q"', "s\\", "", "__proto__", "#0", ...ODD_HOSTS);
+  const count = fc.oneof(
+    fc.nat(20),
+    fc.nat(20),
+    fc.nat(1e6),
+    fc.constantFrom(999_999_999, 2 ** 32 - 1, 2 ** 32, 2 ** 53),
+  );
   const written = (names) =>
     fc
       .tuple(fc.constantFrom(",", ", "), fc.constantFrom(":", ": "), ...names.map(() => count))
@@ -51,30 +60,73 @@ describe("ShiViz", () => {
       .map((text) => `{${text}}`);
   const odd = [...'{}",: 0.-e\\a]'];
 
-  test("a clock is the same with and without the clock before it", () => {
-    const pairs = fc
-      .array(name, { maxLength: 3 })
-      .chain((names) => fc.tuple(written(names), disturbed(written(names), odd)));
-    let short = 0;
-    fc.assert(
-      fc.property(pairs, ([first, second]) => {
-        const before = parseClock(first);
-        const kept = before?.entries();
-        if (before?.next(second)) short++;
-        expect(parseClock(second, before)?.entries()).toEqual(parseClock(second)?.entries());
-        expect(before?.entries()).toEqual(kept);
-      }),
-      seeded(4000),
-    );
-    expect(short).toBeGreaterThan(100);
+  const clockAt = (table, clock) =>
+    clock === NONE
+      ? undefined
+      : { names: table.namesOf(clock), counts: table.namesOf(clock).map((_, place) => table.countAt(clock, place)) };
+  /** The host's name, and some of its clocks. They mostly have the same keys. */
+  const series = fc.tuple(name, fc.array(name, { maxLength: 2 }), fc.array(name, { maxLength: 1 })).chain((names) => {
+    const one = fc.oneof(written(names.flat()), written(names.flat()), written([names[2], names[0]].flat()));
+    return fc.tuple(fc.constant(names[0]), fc.array(one, { minLength: 2, maxLength: 4 }));
   });
 
-  test("a clock keeps counts past 32 bits, and any number of hosts", () => {
-    const counts = Array.from({ length: 40 }, (_, i) => [`h${i}`, 2 ** i]);
-    for (const size of [3, 32, 40]) {
-      const clock = parseClock(JSON.stringify(Object.fromEntries(counts.slice(0, size))));
-      expect(counts.map(([host]) => clock.get(host))).toEqual(counts.map(([, n], i) => (i < size ? n : undefined)));
-    }
+  test("a clock that is read from its bytes is the one that the JSON parser finds, whatever came before it", () => {
+    const cases = series.chain(([host, clocks]) =>
+      fc.tuple(fc.constant(host), ...clocks.map((clock) => disturbed(fc.constant(clock), odd))),
+    );
+    fc.assert(
+      fc.property(cases, ([host, ...texts]) => {
+        const reader = new ClockReader();
+        const clocks = texts.map((text) => reader.read(text, reader.table.hostNamed(host)));
+        // As JSON, in which -0 is 0.
+        const [read, parsed] = [clocks.map((clock) => clockAt(reader.table, clock)), texts.map(parseClock)];
+        expect(JSON.stringify(read)).toBe(JSON.stringify(parsed));
+      }),
+      seeded(2000),
+    );
+  });
+
+  test("a bare line that is read from its bytes is what cleaning, searching and parsing it gives", () => {
+    const cases = fc
+      .tuple(series, fc.constantFrom("", "", "1700000000000 ", "17 "), fc.constantFrom("", " "))
+      .chain(([[host, clocks], lead, end]) =>
+        fc.tuple(...clocks.map((clock) => disturbed(fc.constant(`${lead}${host} ${clock}${end}`), [...odd, "|"]))),
+      );
+    let taken = 0;
+    fc.assert(
+      fc.property(cases, (lines) => {
+        const reader = new ClockReader();
+        for (const line of lines) {
+          const bytes = Buffer.from(`7 ${line}":1}`);
+          const bare = reader.readBare(bytes, 2, bytes.length - 4);
+          if (bare === undefined) continue;
+          taken++;
+          const { host, clock, before, after } = clockOn(line.trimEnd());
+          expect([
+            line,
+            reader.bareTime[bare] ?? "",
+            reader.table.names[reader.bareHost[bare]],
+            clockAt(reader.table, reader.bareClock[bare]),
+            "",
+          ]).toEqual([unwrapped(line).body, before, host, parseClock(clock), after]);
+        }
+      }),
+      seeded(3000),
+    );
+    expect(taken).toBeGreaterThan(300);
+  });
+
+  test("clocks keep counts past 32 bits, and any number of hosts", () => {
+    const table = new ClockTable();
+    const sizes = [3, 32, 70_000, 0, 40, 3];
+    const countOf = (i, size) => (size === 40 ? 2 ** i : i + size);
+    const clocks = sizes.map((size) => {
+      const names = Array.from({ length: size }, (_, i) => `h${i}`);
+      return table.add(table.hostNamed("h0"), { names, counts: names.map((_, i) => countOf(i, size)) });
+    });
+    for (const [k, size] of sizes.entries())
+      for (const i of [0, 2, 3, 31, 39, 69_999])
+        expect(table.countOf(clocks[k], table.hostNamed(`h${i}`))).toBe(i < size ? countOf(i, size) : NONE);
   });
 
   // A space at the end of the line rules the shortcut out, and is no part of what is found.

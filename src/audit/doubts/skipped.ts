@@ -5,11 +5,32 @@ import type { Skipped } from "../../trace/provenance.js";
 import { SkippedContents } from "./skipped-contents.js";
 import { READ_OR_IGNORE, SkippedMessages } from "./skipped-messages.js";
 import { type Case, isOpenToCheckpoints, type Threat } from "./threat.js";
-import { FRAME, type Gist, gistOf, NOT_KEPT, PROTOCOL, RESTORES, SAVES, STARTS, STATE_NOUNS } from "./words.js";
+import {
+  FRAME,
+  type Gist,
+  gistOf,
+  MAY_TELL_OF_STATE,
+  NOT_KEPT,
+  PROTOCOL,
+  RESTORES,
+  SAVES,
+  STARTS,
+  STATE_NOUNS,
+} from "./words.js";
+
+interface Finder {
+  /** A quick test, which spares the gist: true only if `look` would find nothing. */
+  rulesOut?(text: string): boolean;
+  look(line: Skipped, gist: Gist): void;
+  finish(): Threat[];
+}
+
+/** Searching a line for more names than this costs more than its gist. */
+const MOST_SOUGHT = 20;
 
 /** Reads the skipped lines again, now that it is known what the run lacks. Most can be no event, and are no threat. */
 export function skippedThreats(known: Case): Threat[] {
-  let finders: { look(line: Skipped, gist: Gist): void; finish(): Threat[] }[] | undefined;
+  let finders: Finder[] | undefined;
   for (const line of known.provenance.skipped()) {
     // Clocks show every message, whatever its text says.
     finders ??= [
@@ -17,7 +38,7 @@ export function skippedThreats(known: Case): Threat[] {
       ...(known.whole.contents ? [new SkippedContents(known)] : []),
       ...(known.whole.run.messages === "logged" ? [new SkippedMessages(known)] : []),
     ];
-    if (FRAME.test(line.text)) continue;
+    if (finders.every((finder) => finder.rulesOut?.(line.text)) || FRAME.test(line.text)) continue;
     const gist = gistOf(line.text);
     for (const finder of finders) finder.look(line, gist);
   }
@@ -37,6 +58,13 @@ class SkippedStates {
     this.restorers = new Set(known.trace.history?.restores.map(({ process }) => process));
     this.shapes = new Set([...this.labels].map(shapeOf));
     this.incomplete = new Map(known.incomplete.map((snapshot) => [snapshot.name, snapshot]));
+  }
+
+  /** Without a word for a state, only the name of an incomplete snapshot matters. */
+  rulesOut(text: string): boolean {
+    const { incomplete } = this.known;
+    if (incomplete.length > MOST_SOUGHT || MAY_TELL_OF_STATE.test(text)) return false;
+    return !incomplete.some(({ name }) => text.includes(name));
   }
 
   look(line: Skipped, { tokens, prose }: Gist): void {

@@ -41,3 +41,12 @@ export const NO_EVENT = /\b(ready|waiting for (?!marker)|listening|total|summary
 export const STARTS = /\b(start|initiat|request|begin|schedul|trigger|wait)/;
 /** A frame of a stack trace in Java, JavaScript, Python or Go. */
 export const FRAME = /^\s*(at \S+( \(|\()|File ".*", line \d|[\w./*()]+\.\w+\((0x|\.\.\.|\)))/;
+
+/**
+ * Matches every line whose prose has a word of saving, of state or of restoring, at far less than the cost of a gist.
+ * Prose differs from its line only in letter case and in what parts the words, so both are left open.
+ */
+export const MAY_TELL_OF_STATE = new RegExp(
+  `${SAVES.source}|${STATE_NOUNS.source}|restor|roll`.replaceAll("\\b", ""),
+  "iu",
+);

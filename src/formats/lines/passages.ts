@@ -7,9 +7,9 @@ import type { LineSink } from "../reader.js";
 /** Formats whose records span lines are held whole. */
 const MOST_MEGABYTES = 200;
 
-/** The lines of one log, or of one container in it. */
-export class Passage {
-  readonly texts: string[] = [];
+/** The lines of one log, or of one container in it. A line that was read from its bytes is there as its `Digest`. */
+export class Passage<Digest = never> {
+  readonly texts: (string | Digest)[] = [];
   /** In stretches: the texts from `firsts[i]` on are the lines from `lines[i]` on of `files[i]`. */
   private readonly firsts: number[] = [];
   private readonly files: InputFile[] = [];
@@ -17,7 +17,7 @@ export class Passage {
 
   constructor(readonly name: string) {}
 
-  add({ file, line }: InputSpot, text: string): void {
+  add(file: InputFile, line: number, text: string | Digest): void {
     const [index, last] = [this.texts.push(text) - 1, this.firsts.length - 1];
     if (last >= 0 && file === this.files[last] && line - this.lines[last] === index - this.firsts[last]) return;
     this.firsts.push(index);
@@ -32,36 +32,55 @@ export class Passage {
   }
 }
 
+/** What is kept of the line that comes next in the passage, or undefined to have it cleaned and kept as text. */
+export type Digester<Digest> = (
+  bytes: Buffer,
+  from: number,
+  to: number,
+  passage: Passage<Digest>,
+) => Digest | undefined;
+
 /** Gathers logs whole, with their rotated parts joined. */
-export class Passages {
-  private readonly logs = new Map<string, { whole: Passage; containers: Map<string, Passage> }>();
+export class Passages<Digest = never> {
+  private readonly logs = new Map<string, { whole: Passage<Digest>; containers: Map<string, Passage<Digest>> }>();
 
   constructor(private readonly intake: Intake) {}
 
-  open(file: InputFile): LineSink {
-    const log = this.logs.get(file.log) ?? { whole: new Passage(file.log), containers: new Map<string, Passage>() };
+  /** @internal */
+  open(file: InputFile, digest?: Digester<Digest>): LineSink {
+    const log = this.logs.get(file.log) ?? { whole: new Passage<Digest>(file.log), containers: new Map() };
     this.logs.set(file.log, log);
+    const { whole } = log;
     let size = 0;
+    const count = (characters: number): void => {
+      size += characters;
+      if (size > MOST_MEGABYTES * 1e6)
+        this.intake.problems.fatal(
+          { file: file.name },
+          `the file is past this format's limit of ${MOST_MEGABYTES} MB; an event log may be larger`,
+        );
+    };
     return {
-      line: (line) => {
-        size += line.raw.length;
-        if (size > MOST_MEGABYTES * 1e6)
-          this.intake.problems.fatal(
-            { file: file.name },
-            `the file is past this format's limit of ${MOST_MEGABYTES} MB; an event log may be larger`,
-          );
-        const body = composed(line.body.trimEnd());
-        const { container, prefixes } = line;
-        log.whole.add(line, prefixes[0] === "" || / std(out|err) [FP] $/.test(prefixes[0]) ? body : prefixes[0] + body);
+      plain(bytes, from, to, line) {
+        const kept = digest?.(bytes, from, to, whole);
+        if (kept === undefined) return false;
+        count(to - from);
+        whole.add(file, line, kept);
+        return true;
+      },
+      line({ raw, body: written, container, prefixes: [prefix], line }) {
+        count(raw.length);
+        const body = composed(written.trimEnd());
+        whole.add(file, line, prefix === "" || / std(out|err) [FP] $/.test(prefix) ? body : prefix + body);
         if (container === undefined) return;
         if (!log.containers.has(container)) log.containers.set(container, new Passage(container));
-        log.containers.get(container)?.add(line, body);
+        log.containers.get(container)?.add(file, line, body);
       },
     };
   }
 
   /** A log is parted by container if lines with records have such a prefix, unless the user's pattern reads it. */
-  finish(isRecord: (text: string) => boolean, pattern: RegExp | undefined): Passage[] {
+  finish(isRecord: (text: string | Digest) => boolean, pattern: RegExp | undefined): Passage<Digest>[] {
     const readsPrefix = /\\\||\[\|\]|pod\\?\//.test(pattern?.source ?? "");
     const logs = [...this.logs.values()];
     this.logs.clear();

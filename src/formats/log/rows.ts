@@ -25,7 +25,8 @@ export class Rows {
   private readonly lastFile: InputFile[] = [];
   private readonly lastLine: number[] = [];
   private readonly stamps = new TextList();
-  private readonly secondLines: number[] = [];
+  /** 0 for a record on one line. */
+  private secondLines = new Uint32Array(0);
 
   constructor(refuse: (message: string) => never) {
     this.table = new EventTable(refuse);
@@ -61,8 +62,11 @@ export class Rows {
 
   /** What the last row's time or its one line do not tell of where it came from. */
   describeLast(stamp: string | undefined, secondLine?: number): void {
-    if (stamp !== undefined) this.stamps.set(this.table.size - 1, stamp);
-    if (secondLine !== undefined) this.secondLines[this.table.size - 1] = secondLine;
+    const row = this.table.size - 1;
+    if (stamp !== undefined) this.stamps.set(row, stamp);
+    if (secondLine === undefined) return;
+    if (row >= this.secondLines.length) this.secondLines = resized(this.secondLines, this.table.kind.length);
+    this.secondLines[row] = secondLine;
   }
 
   /** A further row for the same record, with another peer. */
@@ -96,7 +100,7 @@ export class Rows {
       file,
       line: this.table.column[row],
       time: this.stamps.at(row) || (Number.isNaN(time) ? undefined : `${time}`),
-      also: second === undefined ? undefined : { file, line: second },
+      also: second ? { file, line: second } : undefined,
     };
   }
 }

@@ -1,4 +1,4 @@
-import { type Clock, parseClock } from "./clock.js";
+import { parseClock } from "./clock.js";
 
 /** Finds what may be a vector clock, anywhere in a line. */
 export const CLOCK = /\{\s*\\?"[^"\n]{1,1000}"\s*:\s*\d+\s*[,}]/;
@@ -38,51 +38,4 @@ export function clockOn(line: string): ClockLine | undefined {
 export function arrayClockOn(line: string): ClockLine | undefined {
   const [, time, host, clock, after] = ARRAY_LINE.exec(line) ?? [];
   return host === undefined ? undefined : { host, clock, before: time ?? "", after };
-}
-
-/**
- * The host of each place in an array: by the numbers in the hosts' names, or else as the place that counts a host's
- * events and in which no other host is ever ahead of it. Undefined if that does not single one out.
- */
-export function hostsByPlace(
-  entries: readonly { readonly host: string; readonly clock: Clock }[],
-): Map<string, string> | undefined {
-  const clocks = new Map<string, Clock[]>();
-  const most = new Map<string, number>();
-  /** Per host and place, the lowest and the highest count. */
-  const ranges = new Map<string, Map<string, { low: number; high: number }>>();
-  for (const { host, clock } of entries) {
-    if (!clocks.get(host)?.push(clock)) clocks.set(host, [clock]);
-    const own = ranges.get(host) ?? new Map<string, { low: number; high: number }>();
-    ranges.set(host, own);
-    for (const [i, place] of clock.names.entries()) {
-      const [count, range] = [clock.countAt(i), own.get(place)];
-      if (range === undefined) own.set(place, { low: count, high: count });
-      else if (count > range.high) range.high = count;
-      else if (count < range.low) range.low = count;
-      if (count > (most.get(place) ?? -1)) most.set(place, count);
-    }
-  }
-  const hosts = [...clocks.keys()];
-  const ticks = (host: string, place: string): boolean => (ranges.get(host)?.get(place)?.low ?? 0) > 0;
-  const isOwn = (host: string, place: string): boolean => {
-    if (!ticks(host, place) || ranges.get(host)?.get(place)?.high !== most.get(place)) return false;
-    const counts = (clocks.get(host) ?? []).map((clock) => clock.get(place)).filter((count) => count !== undefined);
-    return new Set(counts).size === counts.length;
-  };
-  const byNumber = (base: number): string[] => hosts.map((host) => `#${Number(/(\d+)\D*$/.exec(host)?.[1]) - base}`);
-  const possible = hosts.map((host) => [...most.keys()].filter((place) => isOwn(host, place)));
-  // A host with one possible place takes it from all the others.
-  for (let round = 0; round < hosts.length && possible.some(({ length }) => length > 1); round++) {
-    const taken = new Set(possible.flatMap((places) => (places.length === 1 ? places : [])));
-    for (const [i, places] of possible.entries())
-      if (places.length > 1) possible[i] = places.filter((place) => !taken.has(place));
-  }
-  const byCounts = possible.map((places) => (places.length === 1 ? places[0] : ""));
-  const fits = (places: readonly string[], test: typeof ticks): boolean =>
-    new Set(places).size === hosts.length && places.every((place, i) => test(hosts[i], place));
-  const places =
-    [byNumber(0), byNumber(1), byCounts].find((each) => fits(each, isOwn)) ??
-    [byNumber(0), byNumber(1)].find((each) => fits(each, ticks));
-  return places && new Map(places.map((place, i) => [place, hosts[i]]));
 }

@@ -1,100 +1,149 @@
+import { NONE } from "../../trace/model.js";
 import { type Problems, quote } from "../../trace/problems.js";
-import { placeAt, spotName } from "../../trace/provenance.js";
+import { placeAt } from "../../trace/provenance.js";
 import { firstAtLeast } from "../../trace/sorted.js";
-import type { Intake } from "../intake.js";
-import type { Clock } from "./clock.js";
-import type { Entry, Sent } from "./entries.js";
+import { resized } from "../event-table.js";
+import type { Entries } from "./entries.js";
+import type { Timeline } from "./timelines.js";
 
-export interface Host {
-  /** By their own count, whatever their order in the file. */
-  readonly entries: Entry[];
-  counts: number[];
-}
+/** The messages that the clocks show, in columns. Those that one entry receives stand together. */
+export class Messages {
+  size = 0;
+  /** The entries that send and receive it. */
+  source: Int32Array;
+  target: Int32Array;
+  /** The sender's own count at the send. It is less than the source's if that event was not logged. */
+  count: Float64Array;
+  /** The next message with the same source, or NONE. */
+  nextSend: Int32Array;
+  /** Per entry, or NONE. */
+  readonly firstSend: Int32Array;
+  readonly firstReceive: Int32Array;
 
-/** The events by host. Each is given the messages that the clocks show. */
-export function hostsOf(entries: readonly Entry[], intake: Intake): Map<string, Host> {
-  const { problems } = intake;
-  const hosts = new Map<string, Host>();
-  for (const entry of entries) {
-    if (!hosts.get(entry.host)?.entries.push(entry)) hosts.set(entry.host, { entries: [entry], counts: [] });
+  constructor(entries: number) {
+    [this.source, this.target] = [new Int32Array(entries), new Int32Array(entries)];
+    [this.count, this.nextSend] = [new Float64Array(entries), new Int32Array(0)];
+    [this.firstSend, this.firstReceive] = [new Int32Array(entries).fill(NONE), new Int32Array(entries).fill(NONE)];
   }
-  for (const [name, host] of hosts) {
-    host.counts = host.entries.sort((a, b) => a.own - b.own).map(({ own }) => own);
-    const twice = host.counts.findIndex((count, i) => count === host.counts[i - 1]);
-    // GoVector does not log its first event when it appends to a file.
-    const start = host.counts[0] === 2 ? 2 : 1;
-    const gap = host.counts.findIndex((count, i) => count > i + start);
-    if (twice >= 0) {
-      problems.error(
-        placeAt(host.entries[twice].at),
-        `event ${host.counts[twice]} of ${name} is also at ${spotName(host.entries[twice - 1].at)}; give each log once, and put "=== name ===" between runs`,
-      );
-    } else if (gap >= 0) {
-      const message = `event ${gap + start} of ${name} is not in the log`;
-      intake.doubt({ kind: "gap", process: name, at: [host.entries[gap].at], message, fix: "log every event" });
+
+  add(source: number, target: number, count: number): void {
+    const message = this.size++;
+    if (message === this.source.length) {
+      [this.source, this.target] = [resized(this.source, 4 * message), resized(this.target, 4 * message)];
+      this.count = resized(this.count, 4 * message);
+    }
+    this.source[message] = source;
+    this.target[message] = target;
+    this.count[message] = count;
+    if (this.firstReceive[target] === NONE) this.firstReceive[target] = message;
+  }
+
+  /** Once all are added. */
+  chainSends(): void {
+    this.nextSend = new Int32Array(this.size);
+    for (let message = this.size - 1; message >= 0; message--) {
+      this.nextSend[message] = this.firstSend[this.source[message]];
+      this.firstSend[this.source[message]] = message;
     }
   }
-  problems.throwIfAny();
-  inferMessages(hosts, problems);
-  return hosts;
+
+  /** The next message with the same target, or NONE. */
+  nextReceive(message: number): number {
+    return message + 1 < this.size && this.target[message + 1] === this.target[message] ? message + 1 : NONE;
+  }
 }
 
 /** Whatever an entry's clock newly shows came in a message, unless another such message already carried it. */
-function inferMessages(hosts: ReadonlyMap<string, Host>, problems: Problems): void {
-  const reported = new Set<string>();
-  for (const [to, host] of hosts) {
-    const seen = new Map<string, number>();
-    let last: Clock | undefined;
-    for (const entry of host.entries) {
-      const { clock } = entry;
-      const { names } = clock;
-      const alike = last?.names === names ? last : undefined;
-      const news: Sent[] = [];
-      for (let place = 0; place < names.length; place++) {
-        const count = clock.countAt(place);
-        if (alike && count <= alike.countAt(place)) continue;
-        const from = names[place];
-        if (from === to || count <= (seen.get(from) ?? 0)) continue;
-        seen.set(from, count);
-        const sender = hosts.get(from);
-        const source = sender && eventOf(sender, count);
-        if (source) news.push({ source, to, count });
+export function inferMessages(timelines: readonly Timeline[], table: Entries, problems: Problems): Messages {
+  const { clocks } = table;
+  const { names } = clocks;
+  const byHost = new Array<Timeline | undefined>(names.length).fill(undefined);
+  for (const timeline of timelines) byHost[timeline.host] = timeline;
+  const [messages, news] = [new Messages(table.size), new News(table)];
+  const reported = new Set<number>();
+  const seen = new Float64Array(names.length);
+  for (const { host: to, entries } of timelines) {
+    seen.fill(0);
+    seen[to] = Number.POSITIVE_INFINITY;
+    for (let i = 0; i < entries.length; i++) {
+      const entry = entries[i];
+      const clock = table.clock[entry];
+      const { hosts } = clocks.keysOf(clock);
+      news.size = 0;
+      for (let place = 0; place < hosts.length; place++) {
+        const from = hosts[place];
+        const count = clocks.countAt(clock, place);
+        if (count <= seen[from]) continue;
+        seen[from] = count;
+        const source = eventOf(byHost[from], count);
+        if (source !== NONE) news.add(from, source, count);
         else if (!reported.has(from)) {
           reported.add(from);
           problems.error(
-            placeAt(entry.at),
-            `${to} has seen event ${count} of ${quote(from)}, which is not in the log; is that host's file missing or cut off?`,
+            placeAt(table.at(entry)),
+            `${names[to]} has seen event ${count} of ${quote(names[from])}, which is not in the log; is that host's file missing or cut off?`,
           );
         }
       }
-      last = clock;
-      const direct = news.length > 1 ? uncarried(news) : news;
-      // The copy has no room to grow.
-      if (direct.length > 0) entry.receives = direct.slice();
-      for (const sent of direct) if (!sent.source.sends?.push(sent)) sent.source.sends = [sent];
+      if (news.size > 0) news.deliver(entry, messages);
     }
   }
   problems.throwIfAny();
+  messages.chainSends();
+  return messages;
 }
 
 /** An event that was not logged counts with the next that was. */
-function eventOf({ entries, counts }: Host, count: number): Entry | undefined {
-  return entries[counts[count - 1] === count ? count - 1 : firstAtLeast(counts, count)];
+function eventOf(sender: Timeline | undefined, count: number): number {
+  if (sender === undefined) return NONE;
+  const { entries, counts } = sender;
+  const index = count <= counts.length && counts[count - 1] === count ? count - 1 : firstAtLeast(counts, count);
+  return index < entries.length ? entries[index] : NONE;
 }
 
-function carries({ source, count }: Sent, item: Sent): boolean {
-  return source !== item.source && source.own === count && (source.clock.get(item.source.host) ?? 0) >= item.count;
-}
+/** The events of other hosts that one entry is the first of its own host to have seen. */
+class News {
+  size = 0;
+  private readonly host: Int32Array;
+  private readonly source: Int32Array;
+  private readonly count: Float64Array;
+  private readonly carriers: Int32Array;
 
-/** One message mostly carries all the other news, so those that have carried some are tried first. */
-function uncarried(news: readonly Sent[]): Sent[] {
-  const carriers: Sent[] = [];
-  return news.filter((item) => {
-    // Two that each claim to carry the other are impossible clocks, which the check for cycles reports.
-    const covers = (other: Sent): boolean => carries(other, item) && !carries(item, other);
-    if (carriers.findLast(covers)) return false;
-    const carrier = news.find(covers);
-    if (carrier) carriers.push(carrier);
-    return carrier === undefined;
-  });
+  constructor(private readonly table: Entries) {
+    const most = table.clocks.names.length;
+    [this.host, this.source, this.carriers] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
+    this.count = new Float64Array(most);
+  }
+
+  add(host: number, source: number, count: number): void {
+    this.host[this.size] = host;
+    this.source[this.size] = source;
+    this.count[this.size++] = count;
+  }
+
+  /** Adds a message for each item that no other carried. One mostly carries all, so known carriers are tried first. */
+  deliver(target: number, messages: Messages): void {
+    const { size, carriers } = this;
+    let known = 0;
+    for (let item = 0; item < size; item++) {
+      let k = known - 1;
+      while (k >= 0 && !this.covers(carriers[k], item)) k--;
+      if (k >= 0) continue;
+      let other = 0;
+      while (other < size && !this.covers(other, item)) other++;
+      if (other < size) carriers[known++] = other;
+      else messages.add(this.source[item], target, this.count[item]);
+    }
+  }
+
+  /** Two that each claim to carry the other are impossible clocks, which the check for cycles reports. */
+  private covers(one: number, item: number): boolean {
+    return one !== item && this.carries(one, item) && !this.carries(item, one);
+  }
+
+  private carries(one: number, item: number): boolean {
+    const { table, count } = this;
+    const source = this.source[one];
+    return table.seenOf(source, this.host[item]) >= count[item] && table.own[source] === count[one];
+  }
 }

@@ -1,7 +1,9 @@
+import { NONE } from "../../trace/model.js";
 import type { Doubt, Spot } from "../../trace/provenance.js";
-import type { Entry } from "./entries.js";
+import type { Entries } from "./entries.js";
 import { RECEIVE_WORDS } from "./layout.js";
-import type { Host } from "./messages.js";
+import type { Messages } from "./messages.js";
+import type { Timeline } from "./timelines.js";
 
 const SEND_WORDS = /sen[dt]|broadcast|transfer/i;
 
@@ -11,22 +13,25 @@ const SEND_WORDS = /sen[dt]|broadcast|transfer/i;
  * receiver's that may be its receive and has seen it.
  */
 export function overtakenDoubt(
-  hosts: readonly (readonly [string, Host])[],
-  isMarker: (entry: Entry) => boolean,
-  checkpoints: ReadonlySet<Entry>,
+  timelines: readonly Timeline[],
+  table: Entries,
+  messages: Messages,
+  markers: ReadonlySet<number>,
+  checkpoints: ReadonlySet<number>,
 ): Doubt {
-  const ends = hosts.map(([, { entries }]) => {
-    const may = (entry: Entry, words: RegExp, other: Entry["sends"]): boolean =>
-      !isMarker(entry) && (words.test(entry.text) || !(checkpoints.has(entry) || other));
+  const may = (entry: number, words: RegExp, isOtherEnd: boolean): boolean =>
+    !markers.has(entry) && (words.test(table.text[entry]) || !(checkpoints.has(entry) || isOtherEnd));
+  const ends = timelines.map(({ host, entries }) => {
     // Per checkpoint, from the initial state on: the last possible receive before it, and the first possible send after.
-    const [lastReceive, firstSend]: (Entry | undefined)[][] = [[undefined], []];
-    let latest: Entry | undefined;
+    const [lastReceive, firstSend]: (number | undefined)[][] = [[undefined], []];
+    let latest: number | undefined;
     for (const entry of entries) {
-      if (may(entry, SEND_WORDS, entry.receives)) while (firstSend.length < lastReceive.length) firstSend.push(entry);
-      if (!entry.receives && may(entry, RECEIVE_WORDS, entry.sends)) latest = entry;
+      const [sends, receives] = [messages.firstSend[entry] !== NONE, messages.firstReceive[entry] !== NONE];
+      if (may(entry, SEND_WORDS, receives)) while (firstSend.length < lastReceive.length) firstSend.push(entry);
+      if (!receives && may(entry, RECEIVE_WORDS, sends)) latest = entry;
       if (checkpoints.has(entry)) lastReceive.push(latest);
     }
-    return { lastReceive, firstSend, latest };
+    return { host, lastReceive, firstSend, latest };
   });
   return {
     kind: "overtaken",
@@ -36,8 +41,9 @@ export function overtakenDoubt(
       const send = ends[sender].firstSend[sent];
       const { lastReceive, latest } = ends[receiver];
       const receive = received < lastReceive.length ? lastReceive[received] : latest;
-      const isSeen = send && receive && (receive.clock.get(hosts[sender][0]) ?? 0) > send.own;
-      return isSeen ? [send, receive].map(({ at, textLine }) => ({ ...at, line: textLine ?? at.line })) : [];
+      if (send === undefined || receive === undefined) return [];
+      const isSeen = table.seenOf(receive, ends[sender].host) > table.own[send];
+      return isSeen ? [table.textAt(send), table.textAt(receive)] : [];
     },
   };
 }

@@ -1,0 +1,99 @@
+import { NONE } from "../../trace/model.js";
+import type { Clock } from "./clock.js";
+
+const MOST_SCANNED = 16;
+const BLOCK_BITS = 16;
+const BLOCK = 1 << BLOCK_BITS;
+
+/** The hosts of a clock, in its order. A host's clocks in a row mostly share them. */
+export class Keys {
+  private places: Map<number, number> | undefined;
+
+  constructor(readonly hosts: readonly number[]) {}
+
+  placeOf(host: number): number {
+    const { hosts } = this;
+    if (hosts.length > MOST_SCANNED) {
+      this.places ??= new Map(hosts.map((each, place) => [each, place]));
+      return this.places.get(host) ?? NONE;
+    }
+    for (let place = 0; place < hosts.length; place++) if (hosts[place] === host) return place;
+    return NONE;
+  }
+}
+
+/**
+ * All the clocks of a log, end to end in blocks: for each, the number of its keys' list and then its counts. A clock is
+ * known by where it starts, and a host by the number of its name.
+ */
+export class ClockTable {
+  readonly names: string[] = [];
+  private readonly numbers = new Map<string, number>();
+  private readonly keys: Keys[] = [];
+  /** Per host, the number of the keys of its latest clock. The first list is the empty one. */
+  private readonly latest: number[] = [];
+  private readonly blocks: (Uint32Array | Float64Array)[] = [];
+  private used = BLOCK;
+  /** Some count needs more than 32 bits. */
+  private isWide = false;
+
+  constructor() {
+    this.keys.push(new Keys([]));
+  }
+
+  hostNamed(name: string): number {
+    let host = this.numbers.get(name);
+    if (host === undefined) {
+      host = this.names.push(name) - 1;
+      this.numbers.set(name, host);
+      this.latest.push(0);
+    }
+    return host;
+  }
+
+  /** The hosts in the latest clock of this one. */
+  latestOf(host: number): readonly number[] {
+    return this.keys[this.latest[host]].hosts;
+  }
+
+  add(host: number, { names, counts }: Clock): number {
+    if (!this.isWide && counts.some((count) => count >= 2 ** 32)) [this.isWide, this.used] = [true, BLOCK];
+    const last = this.latestOf(host);
+    const isAlike = last.length === names.length && last.every((each, place) => this.names[each] === names[place]);
+    return this.addCounts(host, isAlike ? undefined : names.map((name) => this.hostNamed(name)), counts);
+  }
+
+  /** Without `hosts`, they are those of the host's latest clock. Counts past the last of them are left out. */
+  addCounts(host: number, hosts: readonly number[] | undefined, counts: ArrayLike<number>): number {
+    if (hosts) this.latest[host] = this.keys.push(new Keys(hosts)) - 1;
+    const size = this.latestOf(host).length;
+    if (this.used + size >= BLOCK) {
+      this.blocks.push(new (this.isWide ? Float64Array : Uint32Array)(Math.max(BLOCK, size + 1)));
+      this.used = 0;
+    }
+    const [index, start] = [this.blocks.length - 1, this.used];
+    const block = this.blocks[index];
+    block[start] = this.latest[host];
+    for (let place = 0; place < size; place++) block[start + 1 + place] = counts[place];
+    this.used += size + 1;
+    return index * BLOCK + start;
+  }
+
+  keysOf(clock: number): Keys {
+    return this.keys[this.countAt(clock, -1)];
+  }
+
+  countAt(clock: number, place: number): number {
+    return this.blocks[clock >>> BLOCK_BITS][(clock & (BLOCK - 1)) + 1 + place];
+  }
+
+  /** NONE if the clock does not name the host. */
+  countOf(clock: number, host: number): number {
+    const place = this.keysOf(clock).placeOf(host);
+    return place === NONE ? NONE : this.countAt(clock, place);
+  }
+
+  namesOf(clock: number): string[] {
+    return this.keysOf(clock).hosts.map((host) => this.names[host]);
+  }
+}
