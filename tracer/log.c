@@ -178,5 +178,7 @@ void log_settle(void) {
   pthread_mutex_unlock(&lock);
 }
 
+long log_length(void) { return (long)length; }
+
 /* False in a child of the rank, which shares the window. */
 bool log_is_mine(void) { return descriptor >= 0 && getpid() == owner; }

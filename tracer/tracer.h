@@ -48,6 +48,7 @@ extern __thread struct call *current __attribute__((tls_model("initial-exec")));
 void log_open(int rank, int size);
 void log_settle(void);
 bool log_is_mine(void);
+long log_length(void);
 void log_deed(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void log_unmodelled(const char *what);
 void check_thread(void);
@@ -118,5 +119,6 @@ void log_completion(struct entry *entry, const MPI_Status *status);
 /* files.c */
 
 void files_begin(int log_descriptor);
+void log_write(uintptr_t file);
 
 #endif

@@ -9,10 +9,13 @@ typedef uintptr_t Word;
 #define WORDS Word a, Word b, Word c, Word d, Word e, Word f, Word g, Word h, Word i, Word j, Word k, Word l, Word m
 #define SAME_WORDS a, b, c, d, e, f, g, h, i, j, k, l, m
 
-static int forward(const char *name, bool logs, void *real, WORDS) {
+enum logged { NOTHING, ITS_NAME, A_WRITE };
+
+static int forward(const char *name, enum logged logs, void *real, WORDS) {
   struct call call = {name, false, current};
   current = &call;
-  if (logs) log_unmodelled("");
+  if (logs == ITS_NAME) log_unmodelled("");
+  if (logs == A_WRITE) log_write(a);
   int result = ((int (*)(WORDS))real)(SAME_WORDS);
   current = call.outer;
   return result;
@@ -23,12 +26,14 @@ static int forward(const char *name, bool logs, void *real, WORDS) {
   int any_##symbol(WORDS) {                                                           \
     return forward(#name, logs, LOOKED_UP(library_symbol, "P" #name), SAME_WORDS);    \
   }
-#define FORWARD(name, logs) ENTRY(name, name, logs) ENTRY(P##name, name, logs && !current)
+#define FORWARD(name, logs) ENTRY(name, name, logs) ENTRY(P##name, name, current ? NOTHING : logs)
 
-#define UNMODELLED(name) FORWARD(MPI_##name, true)
-#define EXTENSION(name) FORWARD(MPIX_##name, true)
+#define UNMODELLED(name) FORWARD(MPI_##name, ITS_NAME)
+#define EXTENSION(name) FORWARD(MPIX_##name, ITS_NAME)
 /* The messages and files that the library uses to carry out such a call are not the program's. */
-#define QUIET(name) FORWARD(MPI_##name, false)
+#define QUIET(name) FORWARD(MPI_##name, NOTHING)
+/* Its first argument is the file. */
+#define WRITE(name) FORWARD(MPI_##name, A_WRITE)
 
 /* MPI 4 gives most calls a twin for large counts, and each collective a persistent form. */
 #if MPI_VERSION >= 4
@@ -80,11 +85,11 @@ NEW(Comm_create_from_group) NEW(Intercomm_create_from_groups)
 EXTENSION(Comm_agree) EXTENSION(Comm_iagree) EXTENSION(Comm_shrink) EXTENSION(Comm_revoke)
 
 /* Parallel files. */
-#define ACCESS(way) ANY_SIZE(QUIET, File_##way) ANY_SIZE(QUIET, File_##way##_at) ANY_SIZE(QUIET, File_##way##_all) \
-  ANY_SIZE(QUIET, File_##way##_at_all) ANY_SIZE(QUIET, File_##way##_shared)
-#define SPLIT(name) ANY_SIZE(QUIET, name##_begin) QUIET(name##_end)
-#define TRANSFER(way) ACCESS(way) ACCESS(i##way) ANY_SIZE(QUIET, File_##way##_ordered) \
-  SPLIT(File_##way##_all) SPLIT(File_##way##_at_all) SPLIT(File_##way##_ordered)
-TRANSFER(read) TRANSFER(write)
+#define ACCESS(how, way) ANY_SIZE(how, File_##way) ANY_SIZE(how, File_##way##_at) ANY_SIZE(how, File_##way##_all) \
+  ANY_SIZE(how, File_##way##_at_all) ANY_SIZE(how, File_##way##_shared)
+#define SPLIT(how, name) ANY_SIZE(how, name##_begin) QUIET(name##_end)
+#define TRANSFER(how, way) ACCESS(how, way) ACCESS(how, i##way) ANY_SIZE(how, File_##way##_ordered) \
+  SPLIT(how, File_##way##_all) SPLIT(how, File_##way##_at_all) SPLIT(how, File_##way##_ordered)
+TRANSFER(QUIET, read) TRANSFER(WRITE, write)
 QUIET(File_set_view) QUIET(File_set_size) QUIET(File_set_info) QUIET(File_set_atomicity) QUIET(File_preallocate)
 QUIET(File_sync) QUIET(File_seek_shared) QUIET(File_get_position_shared) QUIET(File_delete)

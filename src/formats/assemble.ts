@@ -63,6 +63,7 @@ export function assemble(
       {},
     );
   const placed = checkpointsOf(reading, intake.problems, options, companions.checkpoints);
+  if (placed.source.kind === "inline") for (const doubt of reading.inlineDoubts?.() ?? []) intake.doubt(doubt);
   const byOrder = mapping.labelBy === "order" && reading.snapshots === undefined;
   const filed = (companions.claims ?? []).flatMap(({ name, content }) =>
     readClaimsFile(name, bytesOf(content), options),

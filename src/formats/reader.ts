@@ -3,7 +3,7 @@ import type { Contents } from "../trace/contents.js";
 import type { Marks } from "../trace/history/build.js";
 import type { Run } from "../trace/model.js";
 import type { Placement } from "../trace/placement.js";
-import type { Origins } from "../trace/provenance.js";
+import type { Doubt, Origins } from "../trace/provenance.js";
 import type { InputFile } from "./files/input-file.js";
 import type { Line } from "./lines/clean.js";
 
@@ -12,6 +12,8 @@ export interface Reading {
   readonly run: Run;
   /** Undefined if the input has no checkpoint. */
   readonly inline: Placement | undefined;
+  /** Asked for only if those checkpoints are used, and once control messages are marked. */
+  readonly inlineDoubts?: () => readonly Doubt[];
   readonly origins: Origins;
   readonly contents?: Contents;
   readonly marks?: Marks;

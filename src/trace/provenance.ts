@@ -55,6 +55,12 @@ export type Doubt = { readonly message: string; readonly fix: string; readonly a
       readonly checkpoints?: readonly number[];
       readonly recoveries: boolean;
     }
+  | {
+      /** These checkpoints may save nothing or, with `isMoved`, an earlier state. By process and number, the lines that show it. */
+      readonly kind: "checkpoint";
+      readonly checkpoints: ReadonlyMap<number, ReadonlyMap<number, readonly Spot[]>>;
+      readonly isMoved: boolean;
+    }
   /** Records of the process are missing, but its clocks still show what it had seen. */
   | { readonly kind: "gap"; readonly process: string }
   /** Whether these sends happened, or who received them, is a guess. Any other reading has fewer faults. */

@@ -1,6 +1,7 @@
 // The reader of recordings, on logs that are written out here. It needs no MPI.
 import { describe, expect, test } from "vitest";
 import { parseTrace } from "../../src/formats/read.js";
+import { audit } from "../../src/index.ts";
 import { cutline, scratch } from "../support/cli.js";
 
 const header = (rank, size, pattern = "^ck(?<label>\\d+)") =>
@@ -46,6 +47,86 @@ describe("files", () => {
   test("a pattern that is given wins over the recorded one", () => {
     const files = logs(['close wrote "ck1"', 'close wrote "dump7"', END]);
     expect(labelsOf(files, { checkpointPattern: /dump(?<label>\d)/ })).toEqual(["7"]);
+  });
+});
+
+describe("the writing of a restart", () => {
+  const [open, write, close, empty, remove] = [
+    "fopen opened",
+    "MPI_File_write writing",
+    "fclose wrote",
+    "fclose empty",
+    "unlink deleted",
+  ].map((deed) => (name) => `${deed} "${name}"`);
+  const swap = (r) => [
+    `MPI_Sendrecv send to=${1 - r} tag=1 comm=world`,
+    `+ MPI_Sendrecv receive from=${1 - r} tag=1 comm=world`,
+  ];
+  const together = (call) => [`${call} enter comm=world`, `+ ${call} leave comm=world`];
+  const [sum, barrier] = [together("MPI_Allreduce"), together("MPI_Barrier")];
+  /** Two ranks write restart 1 in the given way, and then a plain restart 2. */
+  const auditOf = (first, options) =>
+    audit(
+      parseTrace(logs(...[0, 1].map((r) => [first(r, `ck1.${r}`), swap(r), close(`ck2.${r}`), END].flat(3))), options),
+    );
+  const verdicts = async (...given) => (await auditOf(...given)).claims.map(({ holds }) => holds);
+
+  test.each([
+    ["a message before the closing", (r, f) => [open(f), swap(r), close(f)], "communicates"],
+    ["a message between two files", (r, f) => [close(f), swap(r), close(`${f}.more`)], "communicates"],
+    [
+      "a message while a draft is open",
+      (r, f) => [open(`d${r}`), swap(r), `rename renamed "d${r}" to "${f}"`, close(f)],
+      "communicates",
+    ],
+    [
+      "a message that would fail it",
+      (r, f) => (r ? [open(f), swap(r), close(f)] : [open(f), close(f), swap(r)]),
+      "communicates",
+    ],
+    [
+      "writes on both sides of a sum",
+      (r) => [r ? [write("ck1"), sum] : [sum, write("ck1")], close("ck1")],
+      "communicates",
+    ],
+    ["one empty file", (r, f) => [open(f), r ? empty(f) : close(f)], "writes nothing"],
+    ["one deleted file", (r, f) => [close(f), r ? remove(f) : []], "is deleted"],
+    ["a file that another rank deletes", (r, f) => [close(f), barrier, r ? remove("ck1.0") : []], "is deleted"],
+  ])("with %s leaves that restart alone undecided", async (_, first, why) => {
+    const { claims, doubts } = await auditOf(first);
+    expect(claims.map(({ holds }) => holds)).toEqual([null, true]);
+    expect(doubts.map(({ message }) => message)).toEqual([expect.stringContaining(why)]);
+    expect(doubts[0].sources.at(-1).text).toContain('"ck1');
+  });
+
+  test.each([
+    ["a sum and a barrier before the closing", (_, f) => [open(f), sum, barrier, close(f)]],
+    ["a message before the opening", (r, f) => [open(f), swap(r), open(f), close(f)]],
+    ["a header that is written before a sum", (r) => [r ? [] : write("ck1"), sum, write("ck1"), close("ck1")]],
+    ["turns between barriers", (r) => [r ? [write("ck1"), barrier] : [barrier, write("ck1")], close("ck1")]],
+    ["only empty files", (_, f) => [empty(f)]],
+    ["an empty file beside a full one", (r, f) => [close(f), r ? empty(`ck1.${r + 2}`) : []]],
+    ["all its files deleted", (_, f) => [close(f), remove(f)]],
+    ["an old file deleted first", (r, f) => [r ? remove(f) : [], close(f)]],
+  ])("with %s passes", async (_, first) => {
+    expect(await verdicts(first)).toEqual([true, true]);
+  });
+
+  test("may have messages that are named as control", async () => {
+    const token = (r) => swap(r).map((line) => line.replace("tag=1", "tag=9"));
+    expect(await verdicts((r, f) => [open(f), token(r), close(f)], { control: /^tag9/ })).toEqual([true, true]);
+  });
+
+  test("with an empty file still fails for a message in transit", async () => {
+    const first = (r, f) => [swap(r)[0], r ? empty(f) : close(f), swap(r)[1].slice(2)];
+    expect(await verdicts(first)).toEqual([false, true]);
+  });
+
+  test("raises no doubt if a scheme replaces the checkpoints", () => {
+    const files = logs(...[0, 1].map((r) => [open(`ck1.${r}`), ...swap(r), close(`ck1.${r}`), END]));
+    expect([{}, { scheme: "paper" }].map((options) => parseTrace(files, options).provenance.doubts.length)).toEqual([
+      1, 0,
+    ]);
   });
 });
 

@@ -97,7 +97,7 @@ for (const { name, launch, other, remotely } of MPIS)
       expect(readdirSync(run.folder)).toEqual(["rank-0.log", "rank-1.log"]);
       const { status, stdout } = run.audit();
       expect(status).toBe(1);
-      for (const part of [/rank0/, /rank1/, /tag ?42/, /rank-0\.log:3.*MPI_Send send to=1 tag=42 comm=world/])
+      for (const part of [/rank0/, /rank1/, /tag ?42/, /rank-0\.log:4.*MPI_Send send to=1 tag=42 comm=world/])
         expect(stdout).toMatch(part);
       expect(run.audit("--json").json().outcome).toBe("fail");
       expect(
@@ -150,6 +150,23 @@ for (const { name, launch, other, remotely } of MPIS)
       expect([1, 2, 3].map(received)).toEqual([0, 1, 2]);
       expect(provenance.doubts).toEqual([]);
       expect(readFileSync(join(run.folder, "rank-1.log"), "utf8").match(/ wrote /g)).toHaveLength(5);
+    });
+
+    test("a restart is undecided if a message comes amid its writing, or one rank's part is empty or deleted", () => {
+      const { claims } = record(job(2, CASES, "flawed"))
+        .audit("--json")
+        .json();
+      const why = ({ holds, undecided }) => holds ?? /communicates|nothing|deleted/.exec(undecided)[0];
+      expect(Object.fromEntries(claims.map((claim) => [claim.name, why(claim)]))).toEqual({
+        open: "communicates",
+        fopen: "communicates",
+        empty: "nothing",
+        deleted: "deleted",
+        skewed: "communicates",
+        unwritten: "nothing",
+        header: true,
+        plain: true,
+      });
     });
 
     test("a job that is killed is read up to its end", () => {

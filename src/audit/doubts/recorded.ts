@@ -1,3 +1,4 @@
+import type { WitnessMessage } from "../../analysis/witness/types.js";
 import { NONE } from "../../trace/model.js";
 import type { Doubt, Spot } from "../../trace/provenance.js";
 import { type Case, isOpenToCheckpoints, type Judged, restsOn, type Threat } from "./threat.js";
@@ -22,6 +23,16 @@ const TESTS: TestsOf = {
       !restsOn(claim.witness, ({ from, to }) => from === process || to === process);
     return { claim: (claim) => moves(claim) && !spares(claim), recovery: () => recoveries };
   },
+  checkpoint: ({ checkpoints, isMoved }, { names }) => ({
+    claim({ holds, partial, witness, members }): boolean | readonly Spot[] {
+      const spotsOf = (p: number): readonly Spot[] | undefined => checkpoints.get(p)?.get(members.get(p) ?? 0);
+      if (!holds && (!isMoved || witness?.kind === "incomplete")) return false;
+      if (partial) return true;
+      const isShaken = ({ from, to }: WitnessMessage): boolean => [from, to].some((end) => spotsOf(names.find(end)));
+      if (witness?.kind === "messages" && !restsOn(witness, isShaken)) return false;
+      return [...members.keys()].map(spotsOf).find((spots) => spots) ?? false;
+    },
+  }),
   gap({ process }, known) {
     const p = known.names.find(process);
     return {

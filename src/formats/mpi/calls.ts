@@ -1,4 +1,4 @@
-import type { LogFile } from "../../trace/provenance.js";
+import type { LogFile, Spot } from "../../trace/provenance.js";
 
 /** One object per communicator, shared by all its ranks. Every rank number in this file is a rank of the whole job. */
 export interface Communicator {
@@ -25,6 +25,15 @@ export interface CollectivePart {
   readonly from?: readonly number[];
 }
 
+/** What is known of how a file was written. */
+export interface Writing {
+  /** The rank's lines between which its data went into the file. */
+  readonly from: number;
+  readonly to: number;
+  readonly isEmpty: boolean;
+  readonly deleted?: Spot;
+}
+
 /**
  * What one rank does, told in its own order. A request is any number that no other open request of the rank has.
  * Calls with `MPI_PROC_NULL` are not told.
@@ -47,7 +56,7 @@ export interface RankCalls {
   /** It completes. */
   leave(part: CollectivePart, request?: number): void;
   /** A file or a region whose name matches the checkpoint pattern is finished. */
-  saved(name: string, label: string | undefined): void;
+  saved(name: string, label: string | undefined, writing?: Writing): void;
   /** Calls that may pass data between ranks in a way that is not followed, such as `MPI_Put`. */
   unmodelled(operation: string, times?: number): void;
 }

@@ -16,6 +16,7 @@ import { matchPointToPoint } from "./match.js";
 import { DEED, Rank, rankName } from "./rank.js";
 import { restartsOf } from "./restarts.js";
 import { Topics } from "./topics.js";
+import { writingDoubts } from "./writing.js";
 
 const counted = (count: number): string => count.toLocaleString("en");
 
@@ -51,7 +52,8 @@ export class MpiJob implements JobCalls {
     const event = (e: number): Spot => ({ file: ranks[ownerOf(run.firstEvent, e)].file, line: line[e] });
     requireNoCycle(run, (e) => placeAt(event(e)), intake.problems);
     intake.problems.throwIfAny();
-    const restarts = withGathered(restartsOf(ranks, events), ranks, run, run.mpi, intake);
+    const own = restartsOf(ranks, events);
+    const restarts = withGathered(own, ranks, run, run.mpi, intake);
     const origins: Origins = { event, checkpoint: (rank, index) => restarts[rank][index - 1]?.at };
     const inline: Reading["inline"] = (rank, take) => {
       for (const { position, time, label } of restarts[rank]) take(position, time, label);
@@ -65,7 +67,13 @@ export class MpiJob implements JobCalls {
       intake.assumptions.add(
         "the pattern has no group (?<label>...), so each rank's nth checkpoint belongs to restart n",
       );
-    return { run, origins, byOrder, inline: restarts.some(({ length }) => length > 0) ? inline : undefined };
+    return {
+      run,
+      origins,
+      byOrder,
+      inline: restarts.some(({ length }) => length > 0) ? inline : undefined,
+      inlineDoubts: () => writingDoubts(restarts, events, restarts !== own),
+    };
   }
 
   private requireAllRanks(): void {

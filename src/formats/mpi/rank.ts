@@ -1,7 +1,7 @@
 import { NONE } from "../../trace/model.js";
 import type { LogFile, Spot } from "../../trace/provenance.js";
 import { resized } from "../event-table.js";
-import type { CollectivePart, Communicator, RankCalls } from "./calls.js";
+import type { CollectivePart, Communicator, RankCalls, Writing } from "./calls.js";
 import type { Topics } from "./topics.js";
 
 export const DEED = { send: 0, receive: 1, enter: 2, leave: 3, cancelled: 4 } as const;
@@ -18,7 +18,7 @@ export interface Attendance {
 }
 
 /** A file or a region that is finished just before the deed `position`. */
-export interface Saved {
+export interface Saved extends Writing {
   readonly name: string;
   readonly label: string | undefined;
   readonly position: number;
@@ -115,9 +115,20 @@ export class Rank implements RankCalls {
     this.add(DEED.leave, NONE, NONE, NONE);
   }
 
-  saved(name: string, label: string | undefined): void {
+  saved(
+    name: string,
+    label: string | undefined,
+    writing: Writing = { from: this.here, to: this.here, isEmpty: false },
+  ): void {
     const inCall = this.entered.has(undefined);
-    this.saves.push({ name, label, position: this.length + Number(inCall), line: this.here, time: this.now });
+    this.saves.push({
+      ...writing,
+      name,
+      label,
+      position: this.length + Number(inCall),
+      line: this.here,
+      time: this.now,
+    });
     if (!inCall) this.calls++;
   }
 

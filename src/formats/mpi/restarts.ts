@@ -1,10 +1,11 @@
 import type { Run } from "../../trace/model.js";
 import type { Spot } from "../../trace/provenance.js";
+import type { Writing } from "./calls.js";
 import type { JobEvents } from "./events.js";
 import type { Rank, Saved } from "./rank.js";
 
 /** One rank's checkpoint. `at` is where its file is finished, which may be on another rank. */
-export interface Restart {
+export interface Restart extends Writing {
   readonly name: string;
   readonly label: string;
   readonly position: number;
@@ -66,7 +67,7 @@ function lastParts(saves: readonly (readonly Saved[])[]): Saved[][] {
 function labelled(rank: Rank, saves: readonly Saved[], { run, eventAt, timeOf }: JobEvents): Restart[] {
   const restarts: Restart[] = [];
   const open = new Map<string | undefined, { index: number; names: Set<string>; uses: number }>();
-  for (const { name, label, position: deed, line, time: at } of saves) {
+  for (const { name, label, position: deed, line, time: at, from, to, isEmpty, deleted } of saves) {
     const position = afterCall(run, eventAt[rank.number][deed]);
     const last = open.get(label);
     const joins =
@@ -74,7 +75,12 @@ function labelled(rank: Rank, saves: readonly Saved[], { run, eventAt, timeOf }:
     const its = joins ? last : { index: restarts.length, names: new Set<string>(), uses: (last?.uses ?? 0) + 1 };
     open.set(label, its);
     its.names.add(name);
+    const before = restarts.at(its.index);
     restarts[its.index] = {
+      from: Math.min(from, before?.from ?? from),
+      to: Math.max(to, before?.to ?? to),
+      isEmpty: isEmpty && (before?.isEmpty ?? true),
+      deleted: deleted ?? before?.deleted,
       name,
       label: label === undefined ? `${its.uses}` : its.uses === 1 ? label : `${label}.${its.uses}`,
       position,

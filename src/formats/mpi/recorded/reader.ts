@@ -9,7 +9,7 @@ import type { FormatReader, Reading } from "../../reader.js";
 import { MpiJob } from "../job.js";
 import { Communicators, OwnCommunicators } from "./communicators.js";
 import { Replay } from "./replay.js";
-import { deedOf, type Header, headerOf, type Refuse, stringOf } from "./syntax.js";
+import { deedOf, type Header, headerOf, isFileDeed, type Refuse, stringOf } from "./syntax.js";
 import { checkpointsAmong, type FileEvent, writtenFiles } from "./written.js";
 
 /** A rank's lines wait until all logs are in, since a later rename decides whether a file is a checkpoint. */
@@ -22,7 +22,7 @@ interface RankLog {
 }
 
 /** The only lines that can be seen to be whole without their line end. */
-const CLOSED = / end$| (wrote|renamed ".*" to) "([^"\\]|\\.)*"$/;
+const CLOSED = / end$| (wrote|empty|deleted|renamed ".*" to) "([^"\\]|\\.)*"$/;
 
 /** Reads the logs that `cutline record` writes, one for each rank. */
 export function recordedReader(intake: Intake, mapping: Mapping): FormatReader {
@@ -55,9 +55,9 @@ function keep({ header, lines, fileEvents }: RankLog, { file, line }: Line, text
   if (!text.endsWith('"')) return;
   const refuse: Refuse = (message) => intake.problems.fatal(placeAt({ file, line }), message);
   const { kind, time, details } = deedOf(text, refuse);
-  if (kind !== "wrote" && kind !== "renamed") return;
+  if (!isFileDeed(kind)) return;
   const [path, to] = details.slice(1).map((each) => stringOf(each, refuse));
-  fileEvents.set(line, { file, line, time: header.start + time, path, to });
+  fileEvents.set(line, { kind, file, line, time: header.start + time, path, to });
 }
 
 function readJob(logs: readonly RankLog[], intake: Intake, mapping: Mapping): Reading {
@@ -89,7 +89,7 @@ function readJob(logs: readonly RankLog[], intake: Intake, mapping: Mapping): Re
       calls.at(line, timeOf(deed.time));
       const event = fileEvents.get(line);
       const checkpoint = event && checkpoints.get(event);
-      if (checkpoint) calls.saved(checkpoint.name, checkpoint.label);
+      if (checkpoint) calls.saved(checkpoint.name, checkpoint.label, checkpoint.writing);
       else if (!event) replay.take(deed);
     }
     replay.finish();

@@ -20,6 +20,17 @@ const HEADER = new RegExp(
 );
 const LINE = /^(\d+(?:\.\d+)?) (\+ )?(\w+) ([a-z]+) ?(.*)$/s;
 
+const FILE_DETAILS = {
+  opened: STRING,
+  writing: STRING,
+  wrote: STRING,
+  empty: STRING,
+  renamed: `${STRING} to ${STRING}`,
+  deleted: STRING,
+};
+export type FileDeed = keyof typeof FILE_DETAILS;
+export const isFileDeed = (kind: string): kind is FileDeed => Object.hasOwn(FILE_DETAILS, kind);
+
 /** What follows the name of each deed. */
 const DETAILS = {
   send: String.raw`to=(-?\d+) tag=(-?\d+) comm=(\w+)${REQUEST}`,
@@ -29,8 +40,7 @@ const DETAILS = {
   enter: String.raw`comm=(\w+)(?: root=(-?\d+))?(?: from=${RANKS})?(?: gives=(yes|no) takes=(yes|no))?${REQUEST}`,
   leave: String.raw`comm=\w+${REQUEST}`,
   create: String.raw`comm=(\d+) parent=(\w+) ranks=${RANKS}(?: remote=${RANKS})?`,
-  wrote: STRING,
-  renamed: `${STRING} to ${STRING}`,
+  ...FILE_DETAILS,
   unmodelled: "(.*)",
   end: "",
 };

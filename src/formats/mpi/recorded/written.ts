@@ -1,9 +1,12 @@
 import { type Problems, quote } from "../../../trace/problems.js";
 import { type LogFile, placeAt, type Spot } from "../../../trace/provenance.js";
 import { eachWithinTime } from "../../patterns/guard.js";
+import type { Writing } from "../calls.js";
+import type { FileDeed } from "./syntax.js";
 
-/** A file is closed after writing or, with `to`, a file or a folder is renamed. Times are on the hosts' clocks. */
+/** What happens to a file, or to a folder that is renamed `to` another path. Times are on the hosts' clocks. */
 export interface FileEvent extends Spot {
+  readonly kind: FileDeed;
   readonly time: number;
   readonly path: string;
   readonly to?: string;
@@ -13,11 +16,13 @@ export interface FileEvent extends Spot {
 export interface Written {
   readonly at: Spot;
   readonly paths: string[];
+  writing: Writing;
 }
 
 export interface Checkpoint {
   readonly name: string;
   readonly label: string | undefined;
+  readonly writing: Writing;
 }
 
 /** Follows files through the renames of all ranks, since one rank may rename what the others wrote. */
@@ -30,15 +35,28 @@ export function writtenFiles(events: readonly FileEvent[]): Written[] {
     for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1))
       folders.add(path.slice(0, end));
   };
+  /** By path and rank, the first and the last line of a writing that goes on. Only MPI-IO tells the last. */
+  const open = new Map<string, Map<LogFile, { from: number; to?: number }>>();
   for (const event of events.toSorted((a, b) => a.time - b.time)) {
-    const { path, to } = event;
-    if (to === undefined) {
-      const file = { at: event, paths: [path] };
-      all.push(file);
+    const { kind, file, line, path, to } = event;
+    const begun = open.get(path)?.get(file);
+    if (kind === "opened" || kind === "writing") {
+      const span = kind === "opened" ? { from: line } : { from: begun?.to ? begun.from : line, to: line };
+      open.set(path, (open.get(path) ?? new Map()).set(file, span));
+    } else if (kind === "deleted") {
+      for (const each of present.get(path)?.values() ?? []) each.writing = { ...each.writing, deleted: event };
+      present.delete(path);
+    } else if (kind !== "renamed") {
+      const writing = { from: line, to: line, ...begun, isEmpty: kind === "empty" };
+      const closed = { at: event, paths: [path], writing };
+      all.push(closed);
+      open.get(path)?.delete(file);
       // What a rank wrote under this path before is replaced or deleted, so no later name is its.
-      put(path, (present.get(path) ?? new Map<LogFile, Written>()).set(event.file, file));
-      continue;
+      put(path, (present.get(path) ?? new Map<LogFile, Written>()).set(file, closed));
     }
+    if (to === undefined) continue;
+    const unfinished = open.get(path);
+    if (unfinished?.size && open.delete(path)) open.set(to, unfinished);
     const inside = folders.delete(path) ? [...present.keys()].filter((each) => each.startsWith(`${path}/`)) : [];
     if (to !== path) present.delete(to);
     for (const old of [path, ...inside]) {
@@ -54,12 +72,15 @@ export function writtenFiles(events: readonly FileEvent[]): Written[] {
 }
 
 /** A draft is known by the name that it is given when it is done, so its first name is tried last. */
-function checkpointOf({ paths: [first, ...later] }: Written, patterns: readonly RegExp[]): Checkpoint | undefined {
+function checkpointOf(
+  { paths: [first, ...later], writing }: Written,
+  patterns: readonly RegExp[],
+): Checkpoint | undefined {
   for (const name of [...later, first])
     for (const text of [name.slice(name.lastIndexOf("/") + 1), name])
       for (const pattern of patterns) {
         const match = pattern.exec(text);
-        if (match) return { name, label: match.groups?.label || undefined };
+        if (match) return { name, label: match.groups?.label || undefined, writing };
       }
   return undefined;
 }
