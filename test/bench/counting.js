@@ -1,4 +1,4 @@
-import { count, generate, parseTrace } from "../../dist/index.js";
+import { count, generate, parseTrace, readTrace } from "../../dist/index.js";
 import { cutline, figure, here, inTurns, median, row } from "./measure.js";
 
 const CRITERIA = ["consistent", "transitless", "strong"];
@@ -7,7 +7,7 @@ const counted =
   () =>
     cutline(["count", here(`../fixtures/cases/counts/${name}.trace`), "--json", ...more]);
 
-export function counting() {
+export async function counting() {
   for (const [name, title] of [
     ["20x20", "20 by 20"],
     ["8x200", "8 by 200"],
@@ -25,8 +25,15 @@ export function counting() {
     );
   }
   const exact = counted("50x20", "--budget", "5000")();
+  const start = performance.now();
+  const alone = await count(await readTrace(here("../fixtures/cases/counts/50x20.trace")), { budget: 5000 });
+  const speedUp = (performance.now() - start) / 1000 / exact.seconds;
   const truth = JSON.parse(exact.stdout).value;
-  row("exact count, 50 by 20, `--budget 5000`", `${truth} consistent lines; ${figure(exact.seconds)} s`);
+  if (alone.value !== truth) throw new Error(`one core counts ${alone.value}, and all count ${truth}`);
+  row(
+    "exact count, 50 by 20, `--budget 5000`",
+    `${truth} consistent global checkpoints; ${figure(exact.seconds)} s, ${figure(speedUp)} times as fast as the library on one core`,
+  );
   const runs = Array.from({ length: 10 }, (_, seed) => counted("50x20", "--estimate", "--seed", `${seed + 1}`)());
   const worst = Math.max(...runs.map(({ stdout }) => Math.abs(JSON.parse(stdout).value / truth - 1)));
   const seconds = Math.max(...runs.map((run) => run.seconds));

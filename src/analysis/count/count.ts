@@ -8,9 +8,12 @@ import { skeletonOf } from "../graph/components.js";
 import { extremeLines } from "../graph/propagation.js";
 import { type LineOptions, type LineQuery, lineQuery, verdictsFor } from "../lines/query.js";
 import { LineSearch } from "../lines/search.js";
-import { alone, type Crew } from "./crew.js";
-import { estimateFrom, sampleJobs } from "./estimate.js";
+import { provenRange } from "./bounds.js";
+import { alone, type Crew, type Job, type ResultOf } from "./crew.js";
+import { estimateFrom, sampleJobs, samplingOf } from "./estimate.js";
+import { posetCost, posetOf } from "./poset.js";
 import { boundedCount, type Count, exactCount } from "./result.js";
+import { partJobs, totalOf } from "./shared-sweep.js";
 import type { Tally, TallyJob } from "./tally.js";
 
 export interface CountOptions extends LineOptions {
@@ -24,6 +27,11 @@ export interface CountOptions extends LineOptions {
 }
 
 export const DEFAULT_BUDGET = 200;
+
+const ESTIMATE_SHARE = 1.5;
+
+/** A count gets these steps on one core first. A shorter one would gain little from helpers, which start cold. */
+const SOLO_STEPS = 200e6;
 
 /** What judging one pair costs a search, in steps. */
 const PAIR_STEPS = 50;
@@ -57,6 +65,7 @@ export async function beginCounts(
   if (!(budget > 0)) throw new InputError(`the budget must be above 0, not ${budget}`);
   requireSeed(seed);
   const steps = budget * 1e6;
+  const sweeps = options.estimate ? 0 : Math.min(steps, SOLO_STEPS);
   const queries: LineQuery[] = [];
   const jobs: TallyJob[] = [];
   const owners: LineQuery[] = [];
@@ -67,8 +76,7 @@ export async function beginCounts(
     if (sameAs === undefined || emptyProcess(query.bounds) !== undefined) continue;
     const extremes = extremeLines(trace, sameAs, query.bounds);
     if (!("low" in extremes)) continue;
-    const exactly = !options.estimate;
-    jobs.push({ kind: "tally", trace: skeletonOf(trace), criterion: sameAs, extremes, steps, seed, exactly });
+    jobs.push({ kind: "tally", trace: skeletonOf(trace), criterion: sameAs, extremes, tables: steps, sweeps });
     owners.push(query);
   }
   const finish = crew(jobs, trace.checkpoints.position.length >= MANY_CHECKPOINTS);
@@ -77,17 +85,37 @@ export async function beginCounts(
     const counts: Count[] = [];
     for (const query of queries) {
       const tally: Tally | undefined = tallies[owners.indexOf(query)];
-      const result = tally
-        ? await bestOf(tally, crew, progressOf(query.rule.criterion))
-        : await countWithoutGraph(query, steps);
+      const progress = progressOf(query.rule.criterion);
+      const work: Work = (jobs, long) => crew(jobs, long)(() => progress);
+      const swept = tally && !options.estimate && steps > sweeps ? await sweepTogether(tally, steps, work) : tally;
+      const result = swept ? await bestOf(swept, steps, seed, work) : await countWithoutGraph(query, steps);
       counts.push(allowingForHiddenMessages(query, result));
     }
     return counts;
   };
 }
 
-async function bestOf({ proven, sampling }: Tally, crew: Crew, progress: Progress | undefined): Promise<Count> {
-  return (sampling && estimateFrom(sampling, await crew(sampleJobs(sampling), false)(() => progress))) ?? proven;
+type Work = <J extends Job>(jobs: readonly J[], long: boolean) => Promise<ResultOf<J>[]>;
+
+/** Counts the open groups exactly, each in parts, until the steps run out. */
+async function sweepTogether(tally: Tally, steps: number, work: Work): Promise<Tally> {
+  const [group, ...open] = tally.open;
+  if (group === undefined || posetCost(group) > steps) return tally;
+  const { lines, spent } = totalOf(await work(partJobs(group, steps), true), steps);
+  return lines === undefined ? tally : sweepTogether({ factor: tally.factor * lines, open }, steps - spent, work);
+}
+
+async function bestOf({ factor, open }: Tally, steps: number, seed: number, work: Work): Promise<Count> {
+  if (open.length === 0) return exactCount(factor);
+  const affordable = open.reduce((sum, group) => sum + posetCost(group), 0) <= steps;
+  const sampling = affordable ? samplingOf(open.map(posetOf), factor, ESTIMATE_SHARE * steps, seed) : undefined;
+  const estimate = sampling && estimateFrom(sampling, await work(sampleJobs(sampling), false));
+  if (estimate) return estimate;
+  const ranges = open.map(provenRange);
+  return boundedCount(
+    ranges.reduce((all, { low }) => all * low, factor),
+    ranges.reduce((all, { high }) => all * high, factor),
+  );
 }
 
 /** A query with a graph has no job only if it has no line. */

@@ -1,14 +1,16 @@
 import type { Progress } from "../../trace/progress.js";
 import type { Scaled } from "./beam.js";
 import { drawSample, type SampleJob } from "./estimate.js";
+import { type PartJob, type Swept, sweepPart } from "./shared-sweep.js";
 import { type Tally, type TallyJob, tally } from "./tally.js";
 
-/** A piece of a count. It is plain data and decides its result alone, so it does not matter which thread does it. */
-export type Job = TallyJob | SampleJob;
-export type ResultOf<J extends Job> = J extends TallyJob ? Tally : Scaled[];
+/** Some of a count's work. It is plain data, and it does not matter which thread does it. */
+export type Job = TallyJob | PartJob | SampleJob;
+export type ResultOf<J extends Job> = { tally: Tally; part: Swept; sample: Scaled[] }[J["kind"]];
 
 export function runJob<J extends Job>(job: J, progress?: Progress): ResultOf<J> {
-  return (job.kind === "tally" ? tally(job, progress) : drawSample(job, progress)) as ResultOf<J>;
+  const run = { tally, part: sweepPart, sample: drawSample }[job.kind];
+  return (run as (job: Job, progress?: Progress) => ResultOf<J>)(job, progress);
 }
 
 /** Does the jobs that nobody has begun, telling of their progress, and gives every job's result in order. */

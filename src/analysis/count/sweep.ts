@@ -1,34 +1,35 @@
-import type { Progress } from "../../trace/progress.js";
 import type { Poset } from "./poset.js";
 
 /** Steps that may still be spent. Counting steps, not time, gives the same answer on every machine. */
-interface Budget {
+export interface Budget {
   steps: number;
+  /** How many components the steps must still pay for. */
+  ahead: number;
 }
 
 /** What handling one state costs beyond its row, in steps. */
 const STATE_OVERHEAD = 12;
 /** The rows of one generation stay under a gigabyte. */
 const MOST_CELLS = 2 ** 27;
-/** Progress is told about once a millisecond. */
-const STEPS_UNTOLD = 200_000;
+/** A sweep asks whether it is still wanted about once a millisecond. */
+const STEPS_UNASKED = 200_000;
 
 /**
  * Counts a poset's lines exactly, or returns undefined once the budget cannot suffice. Each component in
  * turn is taken or left. A state is the highest level still allowed per process, raised to the level
  * already visited so that equal futures merge.
  */
-export function sweep(poset: Poset, budget: Budget, progress?: Progress): bigint | undefined {
+export function sweep(poset: Poset, budget: Budget, isWanted: () => boolean): bigint | undefined {
   const { width, size } = poset;
   const front = new Front(poset);
-  for (let c = 0, told = Number.POSITIVE_INFINITY; c < size; c++) {
+  for (let c = 0, asked = Number.POSITIVE_INFINITY; c < size; c++) {
     const cost = front.states.size * (width + STATE_OVERHEAD);
     budget.steps -= cost;
     // States die out only near the end, so a large generation with much left to visit will overrun too.
-    if (budget.steps < (cost * (size - c - 1)) / 4 || front.states.size * width > MOST_CELLS) return undefined;
-    if (budget.steps < told - STEPS_UNTOLD) {
-      told = budget.steps;
-      progress?.("counting exactly", c / size);
+    if (budget.steps < (cost * --budget.ahead) / 4 || front.states.size * width > MOST_CELLS) return undefined;
+    if (budget.steps < asked - STEPS_UNASKED) {
+      asked = budget.steps;
+      if (!isWanted()) return undefined;
     }
     budget.steps -= 4 * width * front.visit(c);
   }

@@ -2,54 +2,55 @@ import type { Progress } from "../../trace/progress.js";
 import type { Bounds } from "../../trace/window.js";
 import type { Skeleton } from "../graph/components.js";
 import type { StandardCriterion } from "../graph/edges.js";
-import { provenRange } from "./bounds.js";
-import { type Sampling, samplingOf } from "./estimate.js";
 import { type Group, groupsBetween } from "./groups.js";
-import { type Poset, posetCost, posetOf } from "./poset.js";
-import { boundedCount, type Count, exactCount } from "./result.js";
-import { sweep } from "./sweep.js";
-
-const ESTIMATE_SHARE = 1.5;
+import { type Piece, piecesOf } from "./pieces.js";
+import { posetCost, posetOf } from "./poset.js";
+import { type Budget, sweep } from "./sweep.js";
 
 export interface TallyJob {
   readonly kind: "tally";
   readonly trace: Skeleton;
   readonly criterion: StandardCriterion;
   readonly extremes: Bounds;
-  readonly steps: number;
-  readonly seed: number;
-  /** Whether to try an exact count. */
-  readonly exactly: boolean;
+  /** The steps that building posets may take, and those that sweeping them may take. */
+  readonly tables: number;
+  readonly sweeps: number;
 }
 
+/** The count is `factor` times those of the groups that are still open, cheapest first. */
 export interface Tally {
-  /** Exact if the budget allows, and otherwise bounds. */
-  readonly proven: Count;
-  /** If some groups were not counted exactly, and the budget is enough to sample them. */
-  readonly sampling?: Sampling;
+  readonly factor: bigint;
+  readonly open: readonly Group[];
 }
 
-/** All of a count that comes before its samples. */
-export function tally({ trace, criterion, extremes, steps, seed, exactly }: TallyJob, progress?: Progress): Tally {
+/** Counts as many groups exactly as the steps allow. */
+export function tally({ trace, criterion, extremes, tables, sweeps }: TallyJob, progress?: Progress): Tally {
   progress?.("preparing");
-  const [tables, sweeps] = [{ steps }, { steps }];
-  const open: { group: Group; poset: Poset | undefined }[] = [];
-  let exact = 1n;
+  const budget = { steps: sweeps, ahead: 0 };
+  const open: Group[] = [];
+  let factor = 1n;
   for (const group of groupsBetween(trace, criterion, extremes).sort((a, b) => posetCost(a) - posetCost(b))) {
-    tables.steps -= posetCost(group);
-    const poset = tables.steps >= 0 ? posetOf(group) : undefined;
-    const lines = poset && exactly ? sweep(poset, sweeps, progress) : undefined;
-    if (lines === undefined) open.push({ group, poset });
-    else exact *= lines;
+    const pieces = budget.steps > 0 ? piecesOf(group) : [];
+    for (const piece of pieces) tables -= posetCost(piece.group);
+    const lines = pieces.length > 0 && tables >= 0 ? sweepAll(pieces, budget, progress) : undefined;
+    if (lines === undefined) open.push(group);
+    else factor *= lines;
   }
-  if (open.length === 0) return { proven: exactCount(exact) };
-  const posets = open.flatMap(({ poset }) => poset ?? []);
-  const ranges = open.map(({ group }) => provenRange(group));
-  return {
-    proven: boundedCount(
-      ranges.reduce((all, { low }) => all * low, exact),
-      ranges.reduce((all, { high }) => all * high, exact),
-    ),
-    sampling: posets.length === open.length ? samplingOf(posets, exact, ESTIMATE_SHARE * steps, seed) : undefined,
+  return { factor, open };
+}
+
+function sweepAll(pieces: readonly Piece[], budget: Budget, progress?: Progress): bigint | undefined {
+  const size = pieces.reduce((sum, { group }) => sum + group.size, 0);
+  budget.ahead = size;
+  const tell = (): boolean => {
+    progress?.("counting exactly", 1 - budget.ahead / size);
+    return true;
   };
+  let total = 0n;
+  for (const { group, times } of pieces) {
+    const lines = sweep(posetOf(group), budget, tell);
+    if (lines === undefined) return undefined;
+    total += lines * BigInt(times);
+  }
+  return total;
 }
