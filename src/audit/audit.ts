@@ -25,7 +25,7 @@ import { weighDoubts } from "./doubts/weigh.js";
 import { loneLabels, wholeOf } from "./labels.js";
 import { judgeRecoveries } from "./recoveries/judge.js";
 import type { Audit, ClaimResult } from "./result.js";
-import { firstEquals } from "./snapshots.js";
+import { firstEquals, membersOf } from "./snapshots.js";
 import { located } from "./sources.js";
 import { StateJudge } from "./state/judge.js";
 
@@ -179,12 +179,13 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
     const offset = run.kind.subarray(run.firstEvent[p], run.firstEvent[p + 1]).indexOf(RECEIVE);
     return offset < 0 ? Number.POSITIVE_INFINITY : run.firstEvent[p] + offset;
   });
-  const equals = firstEquals(trace.snapshots ?? []);
+  const { snapshots } = trace;
+  const equals = snapshots ? firstEquals(snapshots) : [];
   return claims.map((claim, i) => {
-    const clocks = claim.source === "snapshot" ? trace.snapshots?.[i].clocks : undefined;
-    const members =
-      clocks?.filter((clock) => clock !== null).map(({ checkpoint }) => checkpoint) ??
-      claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
+    const isOfVectors = snapshots !== undefined && claim.source === "snapshot";
+    const members = isOfVectors
+      ? membersOf(trace, snapshots, i)
+      : claim.checkpoints.map((id) => findCheckpoint(trace, names, id));
     if (claim.contents && run.kind.length === 0) {
       // With no events, only the values can show progress.
       const counted = members.map((c) =>
@@ -196,9 +197,8 @@ export function statesOf(surviving: Trace, claims: readonly ClaimResult[]): { ke
       const key = JSON.stringify([claim.contents.states.map(({ values }) => values), counted]);
       return { key, receives: counted.some((count) => count === undefined || /[:[,=] ?[1-9]/.test(`${count}`)) };
     }
-    const state = clocks ? equals[i] : members.map((c) => checkpoints.position[c]);
     return {
-      key: JSON.stringify(state),
+      key: isOfVectors ? `${equals[i]}` : JSON.stringify(members.map((c) => checkpoints.position[c])),
       receives: members.some((c) => checkpoints.position[c] > firstReceive[ownerOf(checkpoints.first, c)]),
     };
   });

@@ -1,9 +1,12 @@
+import type { Snapshots } from "../trace/claims.js";
 import { requireTimes } from "../trace/evidence.js";
 import { survivingTrace } from "../trace/history/build.js";
+import { LabelColumn } from "../trace/label-column.js";
 import {
   type Checkpoints,
   CONTROL_RECEIVE,
   CONTROL_SEND,
+  NONE,
   RECEIVE,
   type Run,
   SEND,
@@ -55,7 +58,7 @@ export function assemble(
   options: AssemblyOptions,
   companions: Companions = {},
 ): Trace {
-  const { run } = reading;
+  const { run, snapshots } = reading;
   if (options.control) markControl(reading, options.control, intake.problems);
   for (const guess of mapping.unsure ?? [])
     intake.doubt(
@@ -64,16 +67,16 @@ export function assemble(
     );
   const placed = checkpointsOf(reading, intake.problems, options, companions.checkpoints);
   if (placed.source.kind === "inline") for (const doubt of reading.inlineDoubts?.() ?? []) intake.doubt(doubt);
-  const byOrder = mapping.labelBy === "order" && reading.snapshots === undefined;
+  const byOrder = mapping.labelBy === "order" && snapshots === undefined;
   const filed = (companions.claims ?? []).flatMap(({ name, content }) =>
     readClaimsFile(name, bytesOf(content), options),
   );
   const origins =
     placed.source.kind === "inline" ? reading.origins : { ...reading.origins, checkpoint: () => undefined };
   const whole = {
-    ...traceOf(run, placed),
+    ...traceOf(run, snapshots ? { ...placed, labels: labelsBySnapshot(placed, snapshots) } : placed),
     claims: [...(reading.claims ?? []), ...filed],
-    snapshots: reading.snapshots?.(placed.first),
+    snapshots,
     otherRuns: reading.otherRuns,
     unheard: reading.unheard,
     required: mapping.require,
@@ -94,6 +97,15 @@ function contentsFor({ contents }: Reading, { source }: Checkpoints): Reading["c
   if (contents === undefined || source.kind === "inline") return contents;
   const names = { ...contents.names, checkpoint: new Set<string>(), channel: new Set<string>() };
   return { ...contents, names, checkpoint: () => () => undefined, channels: undefined };
+}
+
+/** A vector's checkpoint has the name of its snapshot. */
+function labelsBySnapshot({ first, position }: Checkpoints, { names, members, vectors }: Snapshots): LabelColumn {
+  const labels = new Array<string | undefined>(position.length);
+  for (let i = 0, member = 0; i < names.length; i++)
+    for (let p = 0; p < vectors.length; p++, member++)
+      if (members[member] !== NONE) labels[first[p] + members[member] + 1] = names[i] || undefined;
+  return new LabelColumn(labels);
 }
 
 /** A checkpoint's label is its number among those of its process that stand when it is taken. */

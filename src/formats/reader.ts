@@ -1,4 +1,4 @@
-import type { Claim, Snapshot } from "../trace/claims.js";
+import type { Claim, Snapshots } from "../trace/claims.js";
 import type { Contents } from "../trace/contents.js";
 import type { Marks } from "../trace/history/build.js";
 import type { Run } from "../trace/model.js";
@@ -21,7 +21,7 @@ export interface Reading {
   readonly claims?: readonly Claim[];
   /** Its snapshots are matched by their order. */
   readonly byOrder?: boolean;
-  readonly snapshots?: (first: Int32Array) => Snapshot[];
+  readonly snapshots?: Snapshots;
   /** The names of the other runs in the input, if none was chosen. */
   readonly otherRuns?: readonly string[];
 }

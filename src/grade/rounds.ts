@@ -38,7 +38,7 @@ function markedIn({ run }: Trace, rounds: number): LostRounds {
 
 /** The three signs may tell of the same rounds, so only the one that tells of most counts. */
 export function lostRounds(trace: Trace, workload: Trace | undefined): LostRounds | undefined {
-  const labels = (trace.snapshots ?? labelled(trace)).map(({ name }) => name);
+  const labels = trace.snapshots?.names ?? labelled(trace).map(({ name }) => name);
   if (labels.length === 0) return undefined;
   const called = workload ? labelled(workload).filter(({ members }) => members.length > 1).length : 0;
   return [

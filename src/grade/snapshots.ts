@@ -1,7 +1,7 @@
 import { statesOf } from "../audit/audit.js";
 import { labelled, loneLabels, wholeOf } from "../audit/labels.js";
 import type { ClaimResult } from "../audit/result.js";
-import type { Claim } from "../trace/claims.js";
+import { type Claim, clockOf } from "../trace/claims.js";
 import { APPLICATION, type Trace } from "../trace/model.js";
 import { checkpointId, findCheckpoint, findCheckpoints, ProcessNames } from "../trace/names.js";
 import { ownerOf } from "../trace/sorted.js";
@@ -28,7 +28,7 @@ export function hasRightValues(claim: ClaimResult): boolean {
  * `ofLabels` has the names of the claims that stand for labels.
  */
 export function withEverySnapshot(trace: Trace): { trace: Trace; ofLabels: Set<string> } {
-  if (trace.snapshots) return { trace, ofLabels: new Set(trace.snapshots.map(({ name }) => name)) };
+  if (trace.snapshots) return { trace, ofLabels: new Set(trace.snapshots.names) };
   const whole = wholeOf(trace);
   const labels = labelled(trace);
   const lone = new Set(loneLabels(trace));
@@ -143,11 +143,13 @@ export function snapshotsOf(trace: Trace, claims: readonly ClaimResult[], ofLabe
 }
 
 /** No run of a correct vector clock has an entry that falls. */
-export function clockThatGoesBack({ snapshots = [], run }: Trace): string | undefined {
-  for (const [k, { name, clocks }] of snapshots.entries()) {
-    const p = clocks.findIndex((clock, q) =>
-      clock?.vector.some((count, i) => count < (snapshots[k - 1]?.clocks[q]?.vector[i] ?? 0)),
-    );
+export function clockThatGoesBack({ snapshots, run }: Trace): string | undefined {
+  if (snapshots === undefined) return undefined;
+  for (const [k, name] of snapshots.names.entries()) {
+    const p = run.processes.findIndex((_, q) => {
+      const before = clockOf(snapshots, k - 1, q);
+      return clockOf(snapshots, k, q).some((count, i) => count < (before[i] ?? 0));
+    });
     if (p >= 0) return `the clock of ${run.processes[p]} goes back at snapshot ${name}, which no real run can do`;
   }
   return undefined;

@@ -26,13 +26,22 @@ export interface Claim {
   readonly origin?: Spot;
 }
 
-/** The vector clocks that the nodes wrote under one snapshot's name. */
-export interface Snapshot {
-  readonly name: string;
-  /** Per process; null where it wrote none. */
-  readonly clocks: readonly ({ readonly vector: readonly number[]; readonly checkpoint: number } | null)[];
-  /** Why it cannot be shown to be consistent, whatever its clocks say. */
-  readonly gap?: string;
+/** The vector clocks that the nodes wrote, matched into snapshots. */
+export interface Snapshots {
+  readonly names: readonly string[];
+  /** Per process, its vectors end to end. Its vector `k`, from 0, is that of its checkpoint `k + 1`. */
+  readonly vectors: readonly Float64Array[];
+  /** At `snapshot * processes + process`, which of the process's vectors it has; `NONE` where it wrote none. */
+  readonly members: Int32Array;
+  /** Per snapshot, why it cannot be shown to be consistent, whatever its clocks say. */
+  readonly gaps: readonly (string | undefined)[];
   /** False if it is unknown which entry of a vector is whose. */
   readonly aligned: boolean;
+}
+
+/** The vector that a process wrote for a snapshot. It is empty if there is none. */
+export function clockOf({ vectors, members }: Snapshots, snapshot: number, process: number): Float64Array {
+  const width = vectors.length;
+  const k = members[snapshot * width + process];
+  return k >= 0 ? vectors[process].subarray(k * width, (k + 1) * width) : new Float64Array(0);
 }

@@ -1,4 +1,4 @@
-import type { Check, Claim, Snapshot } from "./claims.js";
+import type { Check, Claim, Snapshots } from "./claims.js";
 import type { Conserved, Contents } from "./contents.js";
 import type { Mpi } from "./mpi.js";
 import type { Provenance } from "./provenance.js";
@@ -85,7 +85,7 @@ export interface Trace {
   readonly end: number;
   /** From claim records and claims files. Labels are claims too. */
   readonly claims: readonly Claim[];
-  readonly snapshots?: readonly Snapshot[];
+  readonly snapshots?: Snapshots;
   /** Processes that are sent messages but have no record, so that their logs may be missing. */
   readonly unheard?: readonly string[];
   /** The runs of the input that were passed over, as none was chosen. */
@@ -164,9 +164,11 @@ function markRecorded(recordedBy: Int32Array, position: Int32Array, initial: num
 
 /** The run and its checkpoints alone, as plain data that can go to another thread or into a page. */
 export function bare(trace: Trace): Trace {
-  const { history } = trace;
+  const { checkpoints, history } = trace;
   return {
     ...trace,
+    checkpoints:
+      checkpoints.labels instanceof Map ? checkpoints : { ...checkpoints, labels: new Map(checkpoints.labels) },
     claims: [],
     provenance: undefined,
     contents: undefined,

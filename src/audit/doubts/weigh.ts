@@ -25,6 +25,7 @@ export function weighDoubts(trace: Trace, verdicts: Verdicts): Verdicts & { doub
   if (provenance === undefined) return { ...verdicts, doubts: [], doubtCount: 0 };
   const known = new Case(trace, provenance);
   const threats = [...recordedThreats(known), ...nameThreats(known), ...skippedThreats(known)];
+  if (threats.length === 0) return { ...verdicts, doubts: [], doubtCount: 0 };
   const open = new Map<Threat, { at: readonly Spot[]; witness?: Witness | null }>();
   for (const threat of threats) if (threat.hides) open.set(threat, { at: threat.at ?? [] });
   const docket = new Docket(threats);

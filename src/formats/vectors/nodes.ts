@@ -2,7 +2,7 @@ import type { Problems } from "../../trace/problems.js";
 import { placeAt } from "../../trace/provenance.js";
 import { unreadFile } from "../files/choose.js";
 import type { Intake } from "../intake.js";
-import type { NodeFile, Written } from "./lines.js";
+import type { NodeFile, Series } from "./table.js";
 
 const SETUP = /conf|cfg|topo|input|host|param|setting|adjacen|neighbo/i;
 
@@ -14,12 +14,14 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
   const families = new Map<string, NodeFile[]>();
   for (const file of files) if (!families.get(shapeOf(file))?.push(file)) families.set(shapeOf(file), [file]);
   const widthOf = (family: readonly NodeFile[]): number | undefined => {
-    const widths = new Set<number>();
-    for (const { snapshots } of family) for (const { vector } of snapshots) widths.add(vector.length);
-    return widths.size === 1 && family.every(({ faults }) => faults.length === 0) ? [...widths][0] : undefined;
+    const first = family.find(({ rows }) => rows.length > 0);
+    const width = first?.table.width(first.rows[0]);
+    const isEven = ({ table, rows, faults }: NodeFile): boolean =>
+      faults.length === 0 && rows.every((row) => table.width(row) === width);
+    return family.every(isEven) ? width : undefined;
   };
   const holding = [...families.values()].filter((family) =>
-    family.some(({ snapshots, faults }) => snapshots.length + faults.length > 0),
+    family.some(({ rows, faults }) => rows.length + faults.length > 0),
   );
   const tests: ((family: readonly NodeFile[]) => boolean)[] = [
     (family) => family.length > 1,
@@ -33,8 +35,7 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
     if (chosen.includes(family[0])) continue;
     const isSetup = SETUP.test(family[0].name.replace(/^.*[\\/]/, ""));
     // A family with a fault in one file may be the nodes' own, and the chosen one something else.
-    const mayBeNodes =
-      !isSetup && family.some(({ snapshots }) => snapshots.some(({ vector }) => vector.length === width));
+    const mayBeNodes = !isSetup && family.some(({ table, rows }) => rows.some((row) => table.width(row) === width));
     for (const { name } of family)
       if (mayBeNodes)
         intake.doubt(unreadFile(name, "it has vectors too, but is not named like the nodes' files"), { file: name });
@@ -44,49 +45,42 @@ export function nodeFiles(files: readonly NodeFile[], intake: Intake): NodeFile[
           `skipped this file: ${holding.includes(family) ? "it is not named like the nodes' files" : "it has no snapshot"}`,
         );
   }
-  for (const { name, snapshots, faults, warnings } of chosen) {
+  for (const { name, rows, faults, warnings } of chosen) {
     for (const [at, message] of faults) problems.error(placeAt(at), message);
     for (const [at, message] of warnings) problems.warn(placeAt(at), message);
-    if (snapshots.length + faults.length === 0) problems.warn({ file: name }, "skipped this file: it has no snapshot");
+    if (rows.length + faults.length === 0) problems.warn({ file: name }, "skipped this file: it has no snapshot");
   }
   problems.throwIfAny();
-  return chosen.filter(({ snapshots }) => snapshots.length > 0);
+  return chosen.filter(({ rows }) => rows.length > 0);
 }
 
-function goesBack({ vector }: Written, last: Written): boolean {
-  for (let q = 0; q < vector.length; q++) if (vector[q] < last.vector[q]) return true;
-  return false;
+/** The first snapshot in which some entry is lower than in the one before, or -1. */
+export function firstSetback({ table, rows }: Series): number {
+  return rows.findIndex((row, k) => k > 0 && table.goesBack(row, rows[k - 1]));
 }
 
-/** The first snapshot in which some entry is lower than in the one before. */
-export function firstSetback({ snapshots }: NodeFile): Written | undefined {
-  return snapshots.find((each, k) => k > 0 && goesBack(each, snapshots[k - 1]));
+/** The first snapshot of each run in a node's file. */
+function runStarts({ table, rows, numbers, startingRun }: Series, asked: boolean): number[] {
+  const starts: number[] = [];
+  const used = new Set<number>();
+  for (let k = 0; k < rows.length; k++) {
+    const startsAgain =
+      numbers[k] === undefined ? asked && k > 0 && table.goesBack(rows[k], rows[k - 1]) : used.has(Number(numbers[k]));
+    if (k === 0 || startsAgain || startingRun?.has(rows[k])) {
+      starts.push(k);
+      used.clear();
+    }
+    used.add(Number(numbers[k]));
+  }
+  return starts;
 }
 
 /**
  * The runs in the nodes' files. A run starts under a heading of its own, or where the snapshots' numbers start again.
  * A clock that goes back may also be a fault, so that starts one only if runs are `asked` for.
  */
-export function runsIn(nodes: readonly NodeFile[], asked: boolean, intake: Intake): Map<string, NodeFile[]> {
-  const parted = nodes.map(({ snapshots }) => {
-    const runs: Written[][] = [];
-    const numbers = new Set<number>();
-    for (const [k, written] of snapshots.entries()) {
-      const repeats = written.number !== undefined && numbers.has(Number(written.number));
-      if (
-        k === 0 ||
-        written.startsRun ||
-        repeats ||
-        (asked && written.number === undefined && goesBack(written, snapshots[k - 1]))
-      ) {
-        runs.push([]);
-        numbers.clear();
-      }
-      numbers.add(Number(written.number));
-      runs[runs.length - 1].push(written);
-    }
-    return runs;
-  });
+export function runsIn(nodes: readonly Series[], asked: boolean, intake: Intake): Map<string, Series[]> {
+  const parted = nodes.map((node) => runStarts(node, asked));
   const count = Math.max(...parted.map(({ length }) => length));
   const odd = parted.findIndex(({ length }) => length !== count);
   if (odd >= 0)
@@ -94,19 +88,22 @@ export function runsIn(nodes: readonly NodeFile[], asked: boolean, intake: Intak
       { file: nodes[odd].name },
       `this file has ${parted[odd].length} run${parted[odd].length > 1 ? "s" : ""} and another has ${count}; each snapshot of a run needs a number of its own, and each file all runs`,
     );
-  const isUneven = count === 1 && new Set(nodes.map(({ snapshots }) => snapshots.length)).size > 1;
-  const [back] = isUneven ? nodes.flatMap((node) => firstSetback(node) ?? []) : [];
-  if (back && back.number === undefined)
+  const isUneven = count === 1 && new Set(nodes.map(({ rows }) => rows.length)).size > 1;
+  const back = isUneven ? nodes.find((node) => firstSetback(node) >= 0) : undefined;
+  if (back && back.numbers[firstSetback(back)] === undefined)
     intake.doubt({
       kind: "misread",
-      at: [back.at],
+      at: [back.table.spot(back.rows[firstSetback(back)])],
       message: "the clock goes back here, as if a second run began, and the files have different numbers of snapshots",
       fix: "choose a run with --run, or number the snapshots",
     });
   return new Map(
     Array.from({ length: count }, (_, run) => [
       `${run + 1}`,
-      nodes.map((node, i) => ({ ...node, snapshots: parted[i][run] })),
+      nodes.map((node, i) => {
+        const [from, to] = [parted[i][run], parted[i][run + 1]];
+        return { ...node, rows: node.rows.slice(from, to), numbers: node.numbers.slice(from, to) };
+      }),
     ]),
   );
 }
