@@ -71,10 +71,11 @@ export function located(trace: Trace, results: Results): Results {
       `${recovery} ${checkpointId(trace.history?.whole ?? trace, checkpoint)}`,
       trace.provenance?.origins.event(event),
     );
+  const unstated = claims.length - trace.claims.length;
   const sourced = <T extends { readonly witness: Witness | null }>(result: T, more?: Origin): T =>
     result.witness ? { ...result, witness: withSources(result.witness, locator, [more]) } : result;
   return {
-    claims: claims.map((claim, i) => sourced(claim, trace.claims[i - claims.length + trace.claims.length]?.origin)),
+    claims: claims.map((claim, i) => sourced(claim, i < unstated ? undefined : trace.claims[i - unstated].origin)),
     recoveries: recoveries.map((each, i) => sourced(each, restores.get(`${i} ${each.witness?.checkpoints[0]}`))),
     findings: findings.map((finding) => sourced(finding)),
   };

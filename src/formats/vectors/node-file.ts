@@ -41,7 +41,7 @@ function survey(table: VectorTable): Survey {
   const all: number[] = [];
   const others: Other[] = [];
   const [counting, startingRun] = [new Set<number>(), new Set<number>()];
-  const headings = new Array<Heading | undefined>(texts.length);
+  const headings: (Heading | undefined)[] = [];
   let above: Other | undefined;
   let startsRun = false;
   let leading = 0;
@@ -161,5 +161,5 @@ export function snapshotsByPattern(table: VectorTable, pattern: RegExp, { proble
   eachWithinTime(text.matchAll(everywhere(pattern)), take, problems, (last) =>
     placeAt(passage.spot(lineAt(last?.index ?? 0))),
   );
-  return { name: passage.name, table, rows, numbers: table.numbers, faults, warnings: [] };
+  return { name: passage.name, table, rows, numbers: rows.map((row) => table.numbers[row]), faults, warnings: [] };
 }

@@ -12,6 +12,16 @@ export interface StandIns {
 
 type Links = Pick<Run, "kind" | "peer" | "partner">;
 
+interface News {
+  /** Per receive, in the order of the run, the interval of its send. */
+  readonly sources: Int32Array;
+  /** Per interval, how many it has. */
+  readonly sends: Int32Array;
+  readonly receives: Int32Array;
+  /** 1 for an interval whose sends, taken by receiver, do not have rising counts. */
+  readonly isUnsorted: Uint8Array;
+}
+
 /**
  * A run of stand-ins for messages: a node that has seen another's event has "received" it. They give the same
  * consistent lines as the vectors, if no clock goes back. An interval has its sends and then its receives, each by
@@ -23,15 +33,16 @@ export function standInsFor(
   refuse: (message: string) => never,
 ): StandIns {
   const width = processes.length;
-  const news = new News(vectors);
-  const { first } = news;
-  const [sends, bounds] = sizeIntervals(news, refuse);
-  const size = bounds[first[width]];
-  const links = { kind: new Uint8Array(size).fill(SEND), peer: new Int32Array(size), partner: new Int32Array(size) };
+  // Intervals are numbered through all nodes. Node `p` has one before each snapshot and one after, from `first[p]` on.
+  const first = new Int32Array(width + 1);
+  for (const [p, { length }] of vectors.entries()) first[p + 1] = first[p] + length / width + 1;
+  const news = newsIn(vectors, first, refuse);
+  const bounds = new Int32Array(first[width] + 1);
+  for (let i = 0; i < first[width]; i++) bounds[i + 1] = bounds[i] + news.sends[i] + news.receives[i];
+  const links = link(news, first, bounds);
   const starts = processes.map((_, p) => bounds.subarray(first[p], first[p + 1] + 1));
-  const isUnsorted = link(news, sends, bounds, links);
   for (let q = 0; q < width; q++)
-    sortSends(q, vectors, starts, links, isUnsorted.subarray(first[q], first[q + 1]), news.ranking);
+    sortSends(q, vectors, starts, links, news.isUnsorted.subarray(first[q], first[q + 1]));
 
   const { kind, peer, partner } = links;
   const nameOf = (e: number): string => {
@@ -43,8 +54,8 @@ export function standInsFor(
     processes,
     firstEvent: first.map((interval) => bounds[interval]),
     ...links,
-    time: new Float64Array(size),
-    messageNames: namesOnDemand(size, nameOf),
+    time: new Float64Array(kind.length),
+    messageNames: namesOnDemand(kind.length, nameOf),
     repeats: new Int32Array(0),
     sameEntry: new Uint8Array(0),
     start: 0,
@@ -55,99 +66,74 @@ export function standInsFor(
   return { run, starts };
 }
 
-/** Goes through a node's vectors in order, and finds the nodes of which each is the first to show a later interval. */
-class News {
-  /** Intervals are numbered through all nodes. Node `p` has one before each snapshot and one after, from `first[p]` on. */
-  readonly first: Int32Array;
-  /** The nodes that the vector in hand has news of, with its counts for them. */
-  readonly ranking: Ranking;
-  /** Per node, its latest interval that has been seen. */
-  readonly seen: Int32Array;
-  /** Per interval, its node's highest own count at its end. */
-  private readonly own: Float64Array;
-  /** Per node, the count at the end of the interval that has been seen. */
-  private readonly covered: Float64Array;
-
-  constructor(readonly vectors: readonly Float64Array[]) {
-    const width = vectors.length;
-    const first = new Int32Array(width + 1);
-    for (const [p, { length }] of vectors.entries()) first[p + 1] = first[p] + length / width + 1;
-    const own = new Float64Array(first[width]).fill(Number.POSITIVE_INFINITY);
-    for (const [p, counts] of vectors.entries())
-      for (let i = p, interval = first[p], most = 0; i < counts.length; i += width)
-        own[interval++] = most = Math.max(most, counts[i]);
-    [this.first, this.own, this.ranking] = [first, own, new Ranking(width)];
-    [this.seen, this.covered] = [new Int32Array(width), new Float64Array(width)];
-  }
-
-  /** Takes the vector that ends an interval of `p`, and gives how many nodes it has news of. */
-  take(p: number, interval: number): number {
-    const { first, seen, own, covered } = this;
-    const { items, keys } = this.ranking;
-    const width = seen.length;
-    if (interval === first[p]) {
-      for (let q = 0; q < width; q++) seen[q] = first[q] - 1;
-      covered.fill(0);
-      covered[p] = Number.POSITIVE_INFINITY;
-    }
-    const counts = this.vectors[p];
-    let size = 0;
-    for (let q = 0, start = (interval - first[p]) * width; q < width; q++) {
-      const count = counts[start + q];
-      if (count <= covered[q]) continue;
-      const next = seen[q] + 1;
-      const latest = own[next] >= count ? next : firstAtLeast(own, count, next, first[q + 1]);
-      seen[q] = latest;
-      covered[q] = own[latest];
-      items[size] = q;
-      keys[size++] = count;
-    }
-    return size;
-  }
+/** Per interval, its node's highest own count at its end. */
+function ownCounts(vectors: readonly Float64Array[], first: Int32Array): Float64Array {
+  const width = vectors.length;
+  const own = new Float64Array(first[width]).fill(Number.POSITIVE_INFINITY);
+  for (const [p, counts] of vectors.entries())
+    for (let i = p, interval = first[p], most = 0; i < counts.length; i += width)
+      own[interval++] = most = Math.max(most, counts[i]);
+  return own;
 }
 
-/** Per interval, how many sends it has, and its first event. */
-function sizeIntervals(news: News, refuse: (message: string) => never): [sends: Int32Array, bounds: Int32Array] {
-  const { first, seen } = news;
-  const { items } = news.ranking;
-  const intervals = first[seen.length];
-  const [sends, bounds] = [new Int32Array(intervals), new Int32Array(intervals + 1)];
-  for (let p = 0, events = 0; p < seen.length; p++) {
-    for (let interval = first[p]; interval < first[p + 1] - 1; interval++) {
-      const size = news.take(p, interval);
-      for (let i = 0; i < size; i++) sends[seen[items[i]]]++;
-      bounds[interval + 1] = size;
-      events += 2 * size;
-      if (events > LIMITS.events) refuse(tooManyEvents());
-    }
-  }
-  for (let interval = 0; interval < intervals; interval++) bounds[interval + 1] += bounds[interval] + sends[interval];
-  return [sends, bounds];
-}
-
-/** Writes each receive in its place, and its send as the next of its interval. Marks the intervals where that is out of order. */
-function link(news: News, sends: Int32Array, bounds: Int32Array, { kind, peer, partner }: Links): Uint8Array {
-  const { first, seen, ranking } = news;
+/** Goes through each node's vectors in order, and finds the intervals of others that each is the first to show. */
+function newsIn(vectors: readonly Float64Array[], first: Int32Array, refuse: (message: string) => never): News {
+  const width = vectors.length;
+  const own = ownCounts(vectors, first);
+  const [sends, receives] = [new Int32Array(own.length), new Int32Array(own.length)];
+  const [lastSent, isUnsorted] = [new Float64Array(own.length), new Uint8Array(own.length)];
+  const sources = new Int32Array(vectors.reduce((sum, { length }) => sum + length, 0));
+  // Per sender, its first interval that has not been seen, and the count at which that starts.
+  const [unseen, covered] = [new Int32Array(width), new Float64Array(width)];
+  const ranking = new Ranking(width);
   const { items, keys } = ranking;
-  const [next, last, isUnsorted] = [bounds.slice(), new Float64Array(sends.length), new Uint8Array(sends.length)];
-  for (let p = 0; p < seen.length; p++) {
-    for (let interval = first[p]; interval < first[p + 1] - 1; interval++) {
-      const size = news.take(p, interval);
-      ranking.sort(0, size);
-      for (let i = 0, receive = bounds[interval] + sends[interval]; i < size; i++, receive++) {
-        const source = seen[items[i]];
-        const send = next[source]++;
-        if (keys[i] < last[source]) isUnsorted[source] = 1;
-        last[source] = keys[i];
-        kind[receive] = RECEIVE;
-        peer[receive] = items[i];
-        partner[receive] = send;
-        peer[send] = p;
-        partner[send] = receive;
+  let total = 0;
+  for (const [p, counts] of vectors.entries()) {
+    if (counts.length === 0) continue;
+    unseen.set(first.subarray(0, width));
+    covered.fill(0);
+    for (let start = 0, interval = first[p]; start < counts.length; start += width) {
+      let size = 0;
+      for (let q = 0; q < width; q++) {
+        const count = counts[start + q];
+        if (q === p || count <= covered[q]) continue;
+        const source = own[unseen[q]] >= count ? unseen[q] : firstAtLeast(own, count, unseen[q], first[q + 1]);
+        if (count < lastSent[source]) isUnsorted[source] = 1;
+        lastSent[source] = count;
+        sends[source]++;
+        unseen[q] = source + 1;
+        covered[q] = own[source];
+        items[size] = source;
+        keys[size++] = count;
       }
+      ranking.sort(0, size);
+      for (let i = 0; i < size; i++) sources[total++] = items[i];
+      receives[interval++] = size;
+      if (2 * total > LIMITS.events) refuse(tooManyEvents());
     }
   }
-  return isUnsorted;
+  return { sources, sends, receives, isUnsorted };
+}
+
+/** Writes each receive in its place, and its send as the next of its interval. */
+function link({ sources, sends }: News, first: Int32Array, bounds: Int32Array): Links {
+  const size = bounds[sends.length];
+  const [kind, peer, partner] = [new Uint8Array(size).fill(SEND), new Int32Array(size), new Int32Array(size)];
+  const [next, owners] = [bounds.slice(), new Int32Array(sends.length)];
+  for (let p = 0; p < first.length - 1; p++) owners.fill(p, first[p], first[p + 1]);
+  for (let interval = 0, i = 0; interval < sends.length; interval++) {
+    const p = owners[interval];
+    for (let receive = bounds[interval] + sends[interval], end = bounds[interval + 1]; receive < end; receive++) {
+      const source = sources[i++];
+      const send = next[source]++;
+      kind[receive] = RECEIVE;
+      peer[receive] = owners[source];
+      partner[receive] = send;
+      peer[send] = p;
+      partner[send] = receive;
+    }
+  }
+  return { kind, peer, partner };
 }
 
 /** Puts the sends of node `q` in order, in the intervals that are marked. */
@@ -157,10 +143,11 @@ function sortSends(
   starts: readonly Int32Array[],
   { kind, peer, partner }: Links,
   isUnsorted: Uint8Array,
-  ranking: Ranking,
 ): void {
-  const { items, keys } = ranking;
+  if (!isUnsorted.includes(1)) return;
   const width = vectors.length;
+  const ranking = new Ranking(width);
+  const { items, keys } = ranking;
   // Per receiver. It hears of each interval at most once, and of later ones later.
   const [receives, snapshots] = [new Int32Array(width), new Int32Array(width)];
   for (let k = 0; k < isUnsorted.length; k++) {

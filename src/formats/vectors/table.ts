@@ -7,9 +7,9 @@ export class VectorTable {
   counts = new Float64Array(16);
   /** Row `r` is `counts[starts[r]..starts[r + 1]]`. */
   readonly starts: number[] = [0];
-  /** Per row, the number before it on its line, and whether a word there announces a snapshot. */
+  /** Per row, the number before it on its line, and whether a word there announces a snapshot. Both may have holes. */
   readonly numbers: (string | undefined)[] = [];
-  readonly announced: boolean[] = [];
+  readonly announced: (true | undefined)[] = [];
   /** Per row, its line's index in the passage. */
   private readonly places: number[] = [];
 
@@ -18,16 +18,17 @@ export class VectorTable {
   /** Makes room for a row of up to `most` counts, and gives where to write them. */
   reserve(most: number): number {
     const start = this.starts[this.places.length];
-    if (start + most > this.counts.length) this.counts = resized(this.counts, 2 * (start + most));
+    if (start + most > this.counts.length) this.counts = resized(this.counts, 4 * (start + most));
     return start;
   }
 
   /** What was written up to `end` becomes a row. */
   keep(end: number, place: number, number: string | undefined, announced: boolean): number {
     this.starts.push(end);
-    this.numbers.push(number);
-    this.announced.push(announced);
-    return this.places.push(place) - 1;
+    const row = this.places.push(place) - 1;
+    if (number !== undefined) this.numbers[row] = number;
+    if (announced) this.announced[row] = true;
+    return row;
   }
 
   add(vector: readonly number[], place: number, number?: string, announced = false): number {
