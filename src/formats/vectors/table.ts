@@ -18,7 +18,7 @@ export class VectorTable {
   /** Makes room for a row of up to `most` counts, and gives where to write them. */
   reserve(most: number): number {
     const start = this.starts[this.places.length];
-    if (start + most > this.counts.length) this.counts = resized(this.counts, 4 * (start + most));
+    if (start + most > this.counts.length) this.counts = resized(this.counts, 2 * (start + most));
     return start;
   }
 
