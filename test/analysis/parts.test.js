@@ -39,27 +39,31 @@ test("the parts of a count, and its pieces, add up to the oracle's count", SEARC
   ),
 );
 
-/** Rounds in which three processes exchange messages in one of a few ways, and then all meet at the first. */
+/** Rounds on a ring of three. A way says which processes take their two messages out of order. Then all meet at the first. */
 function rounds(ways) {
-  const records = [];
-  const log = (process, type, more) => records.push(JSON.stringify({ process: `p${process}`, type, ...more }));
-  const pass = (from, to) => {
-    const message = `m${records.length}`;
-    log(from, "send", { message, peer: `p${to}` });
-    log(to, "recv", { message, peer: `p${from}` });
-  };
-  for (const way of ways) {
-    for (let i = 0; i < 4; i++) pass((i * way) % 3, (((i * way) % 3) + 1 + ((way >> i) & 1)) % 3);
-    for (const p of [1, 2]) pass(p, 0);
-    for (const p of [1, 2]) pass(0, p);
+  const lines = [0, 1, 2].map((p) => [`p${p}`]);
+  const send = (p, to, name) => lines[p].push(`send,p${to},${name},1`);
+  const receive = (p, from, name) => lines[p].push(`recv,p${from},${name},1`);
+  for (const [round, way] of ways.entries()) {
+    for (const p of [0, 1, 2]) {
+      for (const n of [0, 1]) send(p, (p + 1) % 3, `m${round}-${p}-${n}`);
+      for (const n of [0, 1]) receive(p, (p + 2) % 3, `m${round}-${(p + 2) % 3}-${n ^ ((way >> p) & 1)}`);
+    }
+    for (const step of [0, 1]) {
+      for (const p of [1, 2]) {
+        const [from, to] = step === 0 ? [p, 0] : [0, p];
+        send(from, to, `meet${round}-${from}-${to}`);
+        receive(to, from, `meet${round}-${from}-${to}`);
+      }
+    }
   }
-  return parseTrace(records.join("\n"));
+  return parseTrace(lines.map((line) => line.join(":")).join("\n"));
 }
 
 test("pieces that look alike are counted once only if they are alike", SEARCH, async () => {
   let repeats = 0;
   await forAll(
-    [fc.array(fc.nat(15), { minLength: 2, maxLength: 20 }), fc.constantFrom(...oracle.CRITERIA)],
+    [fc.array(fc.nat(7), { minLength: 2, maxLength: 20 }), fc.constantFrom(...oracle.CRITERIA)],
     (ways, criterion) => {
       for (const group of groupsOf(rounds(ways), criterion)) {
         expect(byPieces(group)).toBe(swept(group));
