@@ -42,6 +42,8 @@ export interface Mpi {
   readonly topic: Int32Array;
   readonly number: Int32Array;
   readonly relays: Relays;
+  /** A rank that relays a blocking call has no event until it leaves. This has, by its first event, when it entered. */
+  readonly entered: ReadonlyMap<number, number>;
 }
 
 export function mpiRef({ topics, topic, number }: Mpi, event: number): MpiRef {
@@ -95,6 +97,7 @@ export function mpiAmong(mpi: Mpi, events: Int32Array, place: (event: number) =>
     ...mpi,
     topic: kept(mpi.topic),
     number: kept(mpi.number),
+    entered: new Map([...mpi.entered].flatMap(([e, time]) => (place(e) < 0 ? [] : [[place(e), time]]))),
     relays: {
       seatOf: kept(relays.seatOf).map((seat) => renumbered.get(seat) ?? -1),
       call: Int32Array.from(call),

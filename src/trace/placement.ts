@@ -48,11 +48,17 @@ export function requireRoomFor(checkpoints: number, source: string): void {
  * One that falls within an entry, such as an MPI call, is put off until that is over.
  */
 export function atTimes(run: Run, timesOf: (process: number) => Iterable<number>): Placement {
+  const entered = run.mpi?.entered;
+  const precedes = (e: number, time: number): boolean => {
+    const entry = entered?.get(e);
+    if (entry !== undefined) return entry < time;
+    return run.time[e] < time || (run.time[e] === time && run.kind[e] !== SEND);
+  };
   return (p, take) => {
     const end = run.firstEvent[p + 1];
     let e = run.firstEvent[p];
     for (const time of timesOf(p)) {
-      while (e < end && (run.time[e] < time || (run.time[e] === time && run.kind[e] !== SEND))) e++;
+      while (e < end && precedes(e, time)) e++;
       while (e < end && e < run.sameEntry.length && run.sameEntry[e] === 1) e++;
       take(e, e > run.firstEvent[p] ? Math.max(time, run.time[e - 1]) : time);
     }

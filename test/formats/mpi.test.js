@@ -141,6 +141,44 @@ describe("with every dependency written out", SEARCH, () => {
     for (const count of Object.values(seen)) expect(count).toBeGreaterThan(0);
   });
 
+  test("a checkpoint whose time falls inside a blocking call stands where it would, on the relaying rank too", async () => {
+    const waits = fc.array(fc.tuple(fc.nat(3), fc.nat(3)), { minLength: 4, maxLength: 4 });
+    const calls = fc.array(fc.tuple(fc.constantFrom("MPI_Allreduce", "MPI_Scan"), waits), {
+      minLength: 1,
+      maxLength: 3,
+    });
+    const schemes = fc.constantFrom("periodic:2", "periodic:3", "staggered:4", "jittered:3");
+    await forAll([calls, schemes], async (steps, scheme) => {
+      const all = worldOf(4);
+      const timed = steps.map(([operation, spans], n) => ({
+        operation,
+        times: spans.map(([enter, leave]) => [6 * n + (n && enter), 6 * n + 3 + leave]),
+      }));
+      const told = (r) =>
+        timed.map(({ operation, times }) => [
+          ["at", 1, times[r][0]],
+          ["enter"],
+          ["at", 1, times[r][1]],
+          ["leave", part(operation, all)],
+        ]);
+      const { run, checkpoints } = jobOf(all.ranks.map(told), { scheme });
+      const idle = jobOf(
+        all.ranks.map(() => [[["at", 1, 0]], [["at", 1, run.end]]]),
+        { scheme },
+      ).checkpoints;
+      for (const r of all.ranks) {
+        const own = (column, { first }) => [...column.subarray(first[r] + 1, first[r + 1] - 1)];
+        const callsBefore = (position) => (position > run.firstEvent[r] ? run.mpi.number[position - 1] : 0);
+        // A rank gives when it enters. The last rank of a scan only takes, when it leaves.
+        const dueBefore = (time) =>
+          timed.filter(({ operation, times }) =>
+            operation === "MPI_Scan" && r === 3 ? times[r][1] <= time : times[r][0] < time,
+          ).length;
+        expect(own(checkpoints.position, checkpoints).map(callsBefore)).toEqual(own(idle.time, idle).map(dueBefore));
+      }
+    });
+  });
+
   test("an excerpt keeps the pairs of its stretch", async () => {
     await forAll([jobs, fc.nat(4)], async ({ programs }, from) => {
       const trace = jobOf(programs);

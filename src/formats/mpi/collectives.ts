@@ -117,6 +117,7 @@ class Call {
     for (const [i, each] of others.entries())
       if (each.part.takes) seats[i].receive = this.add(centre, blocking ? centre.leave : centre.enter, each);
     this.links.relayed.push({ seats, blocking });
+    if (blocking && takers.length > 1) this.links.relaying.push(centre);
     return true;
   }
 
@@ -132,6 +133,7 @@ class Call {
     for (let i = 1; i < present.length; i++) {
       const before = present[i - 1];
       seats[i].receive = seats[i - 1].send = this.add(before, i === 1 ? before.enter : before.leave, present[i]);
+      if (i > 1) this.links.relaying.push(before);
     }
     this.links.relayed.push({ seats, blocking: true });
   }

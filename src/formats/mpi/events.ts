@@ -45,6 +45,9 @@ export function eventsOf(ranks: readonly Rank[], links: Links, topics: Topics, p
     topic,
     number,
     relays: relaysOf(links, sendOf, partner),
+    entered: new Map(
+      links.relaying.map(({ rank, enter, leave }) => [eventAt[rank][leave], timeOf(ranks[rank].time[enter])]),
+    ),
   };
   const run: JobEvents["run"] = {
     processes: ranks.map((rank) => rankName(rank.number)),

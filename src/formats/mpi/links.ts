@@ -1,6 +1,7 @@
 import { LIMITS } from "../../trace/limits.js";
 import { InputError } from "../../trace/problems.js";
 import { resized } from "../event-table.js";
+import type { Attendance } from "./rank.js";
 
 const FIRST_ROOM = 256;
 
@@ -32,6 +33,8 @@ export class Links {
   topic = new Int32Array(FIRST_ROOM);
   number = new Int32Array(FIRST_ROOM);
   readonly relayed: { readonly seats: Seat[]; readonly blocking: boolean }[] = [];
+  /** The ranks that relay a blocking call, which they do when they leave it. */
+  readonly relaying: Attendance[] = [];
   readonly lacks: Lack[] = [];
 
   add(from: number, sentAt: number, to: number, receivedAt: number, topic: number, number: number): number {
