@@ -23,6 +23,10 @@ const KUBECTL = /^\[pod\/([^/\]\s]+)(?:\/[^\]\s]+)?\] /;
 const STAMP = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:\d\d)) (?:(std(?:out|err)) ([FP]) )?/;
 const MAY_HAVE_PREFIX = new RegExp([COMPOSE, KUBECTL, STAMP].map(({ source }) => source).join("|"));
 const NO_PREFIX = [""];
+const MAY_NEED_CLEANING = new RegExp(String.raw`[^\t -~]|#033\[|^\{"log":|${MAY_HAVE_PREFIX.source}`);
+
+/** True only for a line of ASCII that cleaning leaves as it is. */
+export const isClean = (raw: string): boolean => !MAY_NEED_CLEANING.test(raw);
 
 /** Docker's own log files hold each line in a JSON object. */
 function dockerLine(text: string): { log: string; stream: string; time?: string } | undefined {

@@ -1,24 +1,32 @@
 import { NONE } from "../../trace/model.js";
 import type { Clock } from "./clock.js";
 
-const MOST_SCANNED = 16;
+const FEW_HOSTS = 16;
 const BLOCK_BITS = 16;
 const BLOCK = 1 << BLOCK_BITS;
 
 /** The hosts of a clock, in its order. A host's clocks in a row mostly share them. */
 export class Keys {
-  private places: Map<number, number> | undefined;
+  /** By host, one more than its place. Hosts past a bound have none, so that this is never far larger than `hosts`. */
+  private near: Int32Array | undefined;
+  private far: Map<number, number> | undefined;
 
   constructor(readonly hosts: readonly number[]) {}
 
   placeOf(host: number): number {
+    const near = this.near ?? this.index();
+    return host < near.length ? near[host] - 1 : (this.far?.get(host) ?? NONE);
+  }
+
+  private index(): Int32Array {
     const { hosts } = this;
-    if (hosts.length > MOST_SCANNED) {
-      this.places ??= new Map(hosts.map((each, place) => [each, place]));
-      return this.places.get(host) ?? NONE;
+    const near = new Int32Array(Math.max(FEW_HOSTS, 2 * hosts.length));
+    for (const [place, host] of hosts.entries()) {
+      if (host < near.length) near[host] = place + 1;
+      else this.far = (this.far ?? new Map<number, number>()).set(host, place);
     }
-    for (let place = 0; place < hosts.length; place++) if (hosts[place] === host) return place;
-    return NONE;
+    this.near = near;
+    return near;
   }
 }
 
