@@ -3,6 +3,7 @@ import { composed } from "../fields.js";
 import type { InputFile, InputSpot } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { LineSink } from "../reader.js";
+import { isClean } from "./clean.js";
 
 /** Formats whose records span lines are held whole. */
 const MOST_MEGABYTES = 200;
@@ -18,7 +19,8 @@ export class Passage<Digest = never> {
   constructor(readonly name: string) {}
 
   add(file: InputFile, line: number, text: string | Digest): void {
-    const [index, last] = [this.texts.push(text) - 1, this.firsts.length - 1];
+    const index = this.texts.push(text) - 1;
+    const last = this.firsts.length - 1;
     if (last >= 0 && file === this.files[last] && line - this.lines[last] === index - this.firsts[last]) return;
     this.firsts.push(index);
     this.files.push(file);
@@ -39,6 +41,12 @@ export type Digester<Digest> = (
   to: number,
   passage: Passage<Digest>,
 ) => Digest | undefined;
+
+/** Most lines need no cleaning. */
+function cleanText(bytes: Buffer, from: number, to: number): string | undefined {
+  const text = bytes.toString("latin1", from, to);
+  return isClean(text) ? text.trimEnd() : undefined;
+}
 
 /** Gathers logs whole, with their rotated parts joined. */
 export class Passages<Digest = never> {
@@ -62,7 +70,7 @@ export class Passages<Digest = never> {
     };
     return {
       plain(bytes, from, to, line) {
-        const kept = digest?.(bytes, from, to, whole);
+        const kept = digest?.(bytes, from, to, whole) ?? cleanText(bytes, from, to);
         if (kept === undefined) return false;
         count(to - from);
         whole.add(file, line, kept);

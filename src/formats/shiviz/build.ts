@@ -9,14 +9,12 @@ import { CHECKPOINT, SAME_ENTRY } from "../log/rows.js";
 import { Times } from "../log/times.js";
 import type { Mapping } from "../patterns/mapping.js";
 import type { Reading } from "../reader.js";
+import { ZERO } from "./bytes.js";
 import type { Entries } from "./entries.js";
 import { inferMessages, type Messages } from "./messages.js";
 import { overtakenDoubt } from "./overtaken.js";
 import { type Roles, rolesOf } from "./roles.js";
 import { timelinesOf } from "./timelines.js";
-
-const ZERO = 48;
-const MOST_DIGITS = 16;
 
 /** The trace of one run's entries. */
 export function build(
@@ -135,8 +133,8 @@ class RowWriter {
     let peer = this.peers[host];
     if (peer === undefined) {
       const written = this.table.hostName(entry);
-      const name = Buffer.from(`${written}@${"0".repeat(MOST_DIGITS)}`);
-      peer = { symbol: this.builder.roster.symbolOf(written), name, stem: name.length - MOST_DIGITS };
+      const name = Buffer.from(`${written}@${Number.MAX_SAFE_INTEGER}`);
+      peer = { symbol: this.builder.roster.symbolOf(written), name, stem: name.lastIndexOf("@") + 1 };
       this.peers[host] = peer;
     }
     return peer;

@@ -2,15 +2,14 @@ import { LIMITS } from "../../trace/limits.js";
 import { NONE } from "../../trace/model.js";
 import { PeerNames, resized } from "../event-table.js";
 import { unwrapped } from "../lines/clean.js";
+import { CLOSE, COLON, COMMA, MOST_DIGITS, OPEN, QUOTE, SPACE, ZERO } from "./bytes.js";
 import { parseClock } from "./clock.js";
 import { ClockTable } from "./clock-table.js";
 
-const [SPACE, QUOTE, COMMA, ZERO, COLON, OPEN, CLOSE] = [32, 34, 44, 48, 58, 123, 125];
 /** JSON writes such a name as it is, and cleaning a line leaves it alone. */
 const PLAIN_NAME = /^[\w.:@/[\](),-]{1,1000}$/;
 /** An object has keys that are small whole numbers first and in rising order, however they were written. */
 const INDEX = /^(0|[1-9]\d{0,8})$/;
-const MOST_DIGITS = 9;
 
 const encoder = new TextEncoder();
 

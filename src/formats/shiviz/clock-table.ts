@@ -1,9 +1,10 @@
 import { NONE } from "../../trace/model.js";
+import { BLOCK } from "./bytes.js";
 import type { Clock } from "./clock.js";
 
+type Cells = Uint32Array | Float64Array;
+
 const FEW_HOSTS = 16;
-const BLOCK_BITS = 16;
-const BLOCK = 1 << BLOCK_BITS;
 
 /** The hosts of a clock, in its order. A host's clocks in a row mostly share them. */
 export class Keys {
@@ -40,7 +41,7 @@ export class ClockTable {
   private readonly keys: Keys[] = [];
   /** Per host, the number of the keys of its latest clock. The first list is the empty one. */
   private readonly latest: number[] = [];
-  private readonly blocks: (Uint32Array | Float64Array)[] = [];
+  private readonly blocks: Cells[] = [];
   private used = BLOCK;
   /** Some count needs more than 32 bits. */
   private isWide = false;
@@ -79,7 +80,8 @@ export class ClockTable {
       this.blocks.push(new (this.isWide ? Float64Array : Uint32Array)(Math.max(BLOCK, size + 1)));
       this.used = 0;
     }
-    const [index, start] = [this.blocks.length - 1, this.used];
+    const index = this.blocks.length - 1;
+    const start = this.used;
     const block = this.blocks[index];
     block[start] = this.latest[host];
     for (let place = 0; place < size; place++) block[start + 1 + place] = counts[place];
@@ -87,18 +89,29 @@ export class ClockTable {
     return index * BLOCK + start;
   }
 
+  /** The clock's counts are the cells from `startOf` on. */
+  cellsOf(clock: number): Cells {
+    return this.blocks[(clock / BLOCK) | 0];
+  }
+
+  startOf(clock: number): number {
+    return (clock & (BLOCK - 1)) + 1;
+  }
+
   keysOf(clock: number): Keys {
     return this.keys[this.countAt(clock, -1)];
   }
 
   countAt(clock: number, place: number): number {
-    return this.blocks[clock >>> BLOCK_BITS][(clock & (BLOCK - 1)) + 1 + place];
+    return this.cellsOf(clock)[this.startOf(clock) + place];
   }
 
   /** NONE if the clock does not name the host. */
   countOf(clock: number, host: number): number {
-    const place = this.keysOf(clock).placeOf(host);
-    return place === NONE ? NONE : this.countAt(clock, place);
+    const cells = this.cellsOf(clock);
+    const start = this.startOf(clock);
+    const place = this.keys[cells[start - 1]].placeOf(host);
+    return place === NONE ? NONE : cells[start + place];
   }
 
   namesOf(clock: number): string[] {

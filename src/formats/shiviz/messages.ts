@@ -69,10 +69,12 @@ export function inferMessages(timelines: readonly Timeline[], table: Entries, pr
       const entry = entries[i];
       const clock = table.clock[entry];
       const { hosts } = clocks.keysOf(clock);
+      const cells = clocks.cellsOf(clock);
+      const start = clocks.startOf(clock);
       news.size = 0;
       for (let place = 0; place < hosts.length; place++) {
         const from = hosts[place];
-        const count = clocks.countAt(clock, place);
+        const count = cells[start + place];
         if (count <= seen[from]) continue;
         seen[from] = count;
         const source = eventOf(byHost[from], count);
@@ -107,43 +109,55 @@ class News {
   private readonly host: Int32Array;
   private readonly source: Int32Array;
   private readonly count: Float64Array;
-  private readonly carriers: Int32Array;
+  /** Another item whose message brought it, or NONE. */
+  private readonly carrier: Int32Array;
+  /** The items with no carrier so far, in order. */
+  private readonly open: Int32Array;
 
   constructor(private readonly table: Entries) {
-    const most = table.clocks.names.length;
-    [this.host, this.source, this.carriers] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
-    this.count = new Float64Array(most);
+    const column = (): Int32Array => new Int32Array(table.clocks.names.length);
+    [this.host, this.source, this.carrier, this.open] = [column(), column(), column(), column()];
+    this.count = new Float64Array(this.host.length);
   }
 
   add(host: number, source: number, count: number): void {
-    this.host[this.size] = host;
-    this.source[this.size] = source;
-    this.count[this.size++] = count;
+    const item = this.size++;
+    this.host[item] = host;
+    this.source[item] = source;
+    this.count[item] = count;
+    this.carrier[item] = NONE;
+    this.open[item] = item;
   }
 
-  /** Adds a message for each item that no other carried. One mostly carries all, so known carriers are tried first. */
+  /** Adds a message for each item that no other carried. One mostly carries all, so few stay open for long. */
   deliver(target: number, messages: Messages): void {
-    const { size, carriers } = this;
-    let known = 0;
-    for (let item = 0; item < size; item++) {
-      let k = known - 1;
-      while (k >= 0 && !this.covers(carriers[k], item)) k--;
-      if (k >= 0) continue;
-      let other = 0;
-      while (other < size && !this.covers(other, item)) other++;
-      if (other < size) carriers[known++] = other;
-      else messages.add(this.source[item], target, this.count[item]);
+    const { size, open, carrier, host, source, count, table } = this;
+    const { clocks } = table;
+    let left = size;
+    for (let one = 0; one < size && size > 1; one++) {
+      if ((left === 1 && carrier[one] === open[0]) || table.own[source[one]] !== count[one]) continue;
+      const clock = table.clock[source[one]];
+      const keys = clocks.keysOf(clock);
+      const cells = clocks.cellsOf(clock);
+      const start = clocks.startOf(clock);
+      let kept = 0;
+      for (let k = 0; k < left; k++) {
+        const item = open[k];
+        const place = item === one ? NONE : keys.placeOf(host[item]);
+        // Two that each claim to carry the other are impossible clocks, which the check for cycles reports.
+        if (place !== NONE && cells[start + place] >= count[item] && !this.carries(item, one)) carrier[item] = one;
+        else open[kept++] = item;
+      }
+      left = kept;
     }
-  }
-
-  /** Two that each claim to carry the other are impossible clocks, which the check for cycles reports. */
-  private covers(one: number, item: number): boolean {
-    return one !== item && this.carries(one, item) && !this.carries(item, one);
+    for (let k = 0; k < left; k++) messages.add(source[open[k]], target, count[open[k]]);
   }
 
   private carries(one: number, item: number): boolean {
     const { table, count } = this;
     const source = this.source[one];
-    return table.seenOf(source, this.host[item]) >= count[item] && table.own[source] === count[one];
+    return (
+      table.clocks.countOf(table.clock[source], this.host[item]) >= count[item] && table.own[source] === count[one]
+    );
   }
 }
