@@ -1,16 +1,16 @@
 // Each reader's shortcuts against its general way, or against the definition.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { unwrapped } from "../../src/formats/lines/clean.js";
+import { isClean, unwrapped } from "../../src/formats/lines/clean.js";
 import { cellsOf, parsedCells, tidyCells } from "../../src/formats/log/cells.js";
 import { parseClock } from "../../src/formats/shiviz/clock.js";
 import { ClockReader } from "../../src/formats/shiviz/clock-reader.js";
 import { ClockTable } from "../../src/formats/shiviz/clock-table.js";
 import { clockOn } from "../../src/formats/shiviz/clocks.js";
-import { audit, parseTrace } from "../../src/index.js";
+import { audit, convert, InputError, parseTrace } from "../../src/index.js";
 import { NONE, RECEIVE, SEND } from "../../src/trace/model.js";
 import { nameAt } from "../../src/trace/names.js";
-import { seeded } from "../support/depth.js";
+import { depth, SEARCH, seeded } from "../support/depth.js";
 
 const textOf = (pieces, maxLength) => fc.array(fc.constantFrom(...pieces), { maxLength }).map((list) => list.join(""));
 
@@ -42,6 +42,32 @@ test("a tidy row has the cells that the CSV parser finds", () => {
     seeded(5000),
   );
   expect(tidy).toBeGreaterThan(1000);
+});
+
+test("cleaning leaves a line alone that is taken to be clean", () => {
+  const wrappers = [
+    "a  | ",
+    "[pod/a/b] ",
+    "2026-01-01T00:00:00Z ",
+    "\x1b[1m",
+    "\x9b1m",
+    "#033[1m",
+    "e\u0301",
+    "\u00a0",
+  ];
+  const docker = JSON.stringify({ log: "x\n", stream: "stdout" });
+  const lines = disturbed(textOf([...wrappers, docker, "x", "x", " ", "\t"], 3), [..."x |#{"]);
+  let clean = 0;
+  fc.assert(
+    fc.property(lines, (line) => {
+      const raw = Buffer.from(line).toString("latin1");
+      if (!isClean(raw)) return;
+      clean++;
+      expect(unwrapped(line.normalize())).toEqual({ raw, body: raw, prefixes: [""] });
+    }),
+    seeded(3000),
+  );
+  expect(clean).toBeGreaterThan(300);
 });
 
 describe("ShiViz", () => {
@@ -138,6 +164,94 @@ describe("ShiViz", () => {
       fc.property(disturbed(lines, odd), (line) => void expect(clockOn(line)).toEqual(clockOn(`${line} `))),
       seeded(3000),
     );
+  });
+
+  /** Each event hears of some recent ones, at times without what they had seen. Counts start above `base`. */
+  const runsFrom = (bases) =>
+    fc
+      .tuple(
+        fc.shuffledSubarray(["a", "b", "7", "2", "got", "h:80"], { minLength: 2 }),
+        fc.array(fc.tuple(fc.nat(5), fc.array(fc.nat(40), { maxLength: 3 })), { minLength: 8, maxLength: 25 }),
+        fc.constantFrom(...bases),
+      )
+      .map(([hosts, steps, base]) => {
+        const events = [];
+        for (const [p, heard] of steps) {
+          const host = hosts[p % hosts.length];
+          const last = events.findLast((event) => event.host === host)?.clock ?? { [host]: base };
+          const clock = { ...last, [host]: last[host] + 1 };
+          for (const k of events.length > 0 ? heard : []) {
+            const source = events[events.length - 1 - (k % Math.min(events.length, 5))];
+            for (const other of k % 3 === 0 ? [source.host] : Object.keys(source.clock))
+              clock[other] = Math.max(source.clock[other], clock[other] ?? 0);
+          }
+          events.push({ host, clock, last });
+        }
+        return events;
+      });
+  const lineOf = ({ host, clock }) => `${host} ${JSON.stringify(clock)}`;
+
+  test(
+    "an event receives what it newly sees and no other news has seen, under the sender's name and count",
+    SEARCH,
+    () => {
+      fc.assert(
+        fc.property(runsFrom([0, 0, 95, 2 ** 31 - 3, 2 ** 32 - 3]), (events) => {
+          const expected = events.flatMap(({ host, clock, last }) => {
+            const news = events.filter(
+              ({ host: from, clock: sent }) => from !== host && sent[from] === clock[from] && sent[from] !== last[from],
+            );
+            return news
+              .filter((one) => !news.some((other) => other !== one && other.clock[one.host] >= clock[one.host]))
+              .map((one) => `${one.host}@${clock[one.host]} to ${host}`);
+          });
+          const log = events.map((event) => `${lineOf(event)}\nwork\n`).join("");
+          const records = convert(parseTrace(log), "jsonl").trim().split("\n").map(JSON.parse);
+          const found = records.flatMap(({ type, message, process }) =>
+            type === "recv" ? `${message} to ${process}` : [],
+          );
+          expect(found.sort()).toEqual(expected.sort());
+        }),
+        seeded(300),
+      );
+    },
+  );
+
+  // A space after the brace rules out reading the clock from its bytes, and a colour code does so for the line.
+  test("a log gives the same run, warnings and errors with and without the shortcuts", SEARCH, () => {
+    const texts = ["saves", "recv", "work", "", "two\nlines", 'saw a {"a":1}', 'z {"z":1,"a":1}', 'a {"a":1'];
+    const logs = fc.record({
+      events: runsFrom([0]),
+      said: fc.array(fc.constantFrom(...texts.slice(0, 3), ...texts.slice(0, 3), ...texts), { minLength: 1 }),
+      head: fc.constantFrom("", "", "title\n", "(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)\n\n"),
+      time: fc.constantFrom("", "1700000000000 "),
+      isTextFirst: fc.boolean(),
+      glued: fc.nat(80),
+    });
+    const outcome = ({ events, said, head, time, isTextFirst, glued }, open, end) => {
+      const entries = events.map((event, i) => {
+        const lines = [time + lineOf(event).replace("{", open) + end, said[i % said.length] + end];
+        return (isTextFirst ? lines.reverse() : lines).join(i === glued ? " " : "\n");
+      });
+      const warnings = [];
+      try {
+        const options = { format: "shiviz", checkpointPattern: /saves/, onWarning: (each) => warnings.push(each) };
+        return { run: convert(parseTrace(`${head}${entries.join("\n")}\n`, options), "jsonl"), warnings };
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        return { problems: error.message.replace(/".*" is not/g, "is not"), warnings };
+      }
+    };
+    let read = 0;
+    fc.assert(
+      fc.property(logs, (log) => {
+        const fast = outcome(log, "{", "");
+        if (fast.run) read++;
+        expect(fast).toEqual(outcome(log, "{ ", "\x1b[0m"));
+      }),
+      seeded(500),
+    );
+    expect(read).toBeGreaterThan(depth(100));
   });
 });
 

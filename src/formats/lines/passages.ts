@@ -50,7 +50,7 @@ function cleanText(bytes: Buffer, from: number, to: number): string | undefined 
 
 /** Gathers logs whole, with their rotated parts joined. */
 export class Passages<Digest = never> {
-  private readonly logs = new Map<string, { whole: Passage<Digest>; containers: Map<string, Passage<Digest>> }>();
+  private readonly logs = new Map<string, { whole: Passage<Digest>; containers: Map<string, Passage> }>();
 
   constructor(private readonly intake: Intake) {}
 
@@ -88,7 +88,7 @@ export class Passages<Digest = never> {
   }
 
   /** A log is parted by container if lines with records have such a prefix, unless the user's pattern reads it. */
-  finish(isRecord: (text: string | Digest) => boolean, pattern: RegExp | undefined): Passage<Digest>[] {
+  finish(isRecord: (text: string) => boolean, pattern: RegExp | undefined): Passage<Digest>[] {
     const readsPrefix = /\\\||\[\|\]|pod\\?\//.test(pattern?.source ?? "");
     const logs = [...this.logs.values()];
     this.logs.clear();

@@ -22,8 +22,6 @@ export class Shelf {
   private readonly firsts: number[] = [];
   private readonly blocks: Block[] = [];
   private readonly unpacked = new Map<number, string[]>();
-  /** The lines `first..end`, where the last look ended. Reading in order mostly needs no other. */
-  private recent = { first: 0, end: 0, lines: [] as string[] };
   private free = Buffer.alloc(0);
   private stored = 0;
 
@@ -35,8 +33,6 @@ export class Shelf {
   }
 
   at(line: number): string {
-    const { first, end, lines } = this.recent;
-    if (line >= first && line < end && lines[line - first]) return lines[line - first];
     // A line whose carriage return ended one block has its line feed at the start of the next.
     const last = firstAbove(this.firsts, line) - 1;
     return this.lineIn(last, line) || this.lineIn(last - 1, line);
@@ -61,7 +57,6 @@ export class Shelf {
       if (this.unpacked.size === MOST_UNPACKED) this.unpacked.delete(this.unpacked.keys().next().value as number);
       this.unpacked.set(index, lines);
     }
-    this.recent = { first: this.firsts[index], end: this.firsts[index + 1] ?? 0, lines };
     return lines[line - this.firsts[index]] ?? "";
   }
 }

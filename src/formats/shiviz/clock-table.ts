@@ -7,7 +7,7 @@ type Cells = Uint32Array | Float64Array;
 const FEW_HOSTS = 16;
 
 /** The hosts of a clock, in its order. A host's clocks in a row mostly share them. */
-export class Keys {
+class Keys {
   /** By host, one more than its place. Hosts past a bound have none, so that this is never far larger than `hosts`. */
   private near: Int32Array | undefined;
   private far: Map<number, number> | undefined;
@@ -38,17 +38,13 @@ export class Keys {
 export class ClockTable {
   readonly names: string[] = [];
   private readonly numbers = new Map<string, number>();
-  private readonly keys: Keys[] = [];
+  private readonly keys = [new Keys([])];
   /** Per host, the number of the keys of its latest clock. The first list is the empty one. */
   private readonly latest: number[] = [];
   private readonly blocks: Cells[] = [];
   private used = BLOCK;
   /** Some count needs more than 32 bits. */
   private isWide = false;
-
-  constructor() {
-    this.keys.push(new Keys([]));
-  }
 
   hostNamed(name: string): number {
     let host = this.numbers.get(name);

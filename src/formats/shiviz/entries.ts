@@ -25,30 +25,22 @@ export interface Written {
 /** The events of all runs in columns, in the order of their logs. An entry is a number. */
 export class Entries {
   size = 0;
-  host: Int32Array;
-  clock: Int32Array;
+  host = new Int32Array(0);
+  clock = new Int32Array(0);
   /** Its clock's count for its own host. */
-  own: Float64Array;
+  own = new Float64Array(0);
   readonly text: string[] = [];
   readonly time: (string | undefined)[] = [];
   private readonly logs: Log[] = [];
-  private log: Int32Array;
-  private line: Int32Array;
-  private textLine: Int32Array;
+  private log = new Int32Array(0);
+  private line = new Int32Array(0);
+  private textLine = new Int32Array(0);
 
-  /** Room that is never used costs nothing, so `room` may be generous. */
-  constructor(
-    readonly clocks: ClockTable,
-    room: number,
-  ) {
-    const column = (): Int32Array => new Int32Array(room);
-    [this.host, this.clock, this.own] = [column(), column(), new Float64Array(room)];
-    [this.log, this.line, this.textLine] = [column(), column(), column()];
-  }
+  constructor(readonly clocks: ClockTable) {}
 
   add({ host, clock, text, time, line, textLine }: Written, own: number, log: Log): void {
     const entry = this.size++;
-    if (entry === this.host.length) this.grow(2 * this.size);
+    if (entry === this.host.length) this.grow(4 * this.size);
     if (log !== this.logs[this.logs.length - 1]) this.logs.push(log);
     this.host[entry] = host;
     this.clock[entry] = clock;

@@ -15,14 +15,14 @@ export class Messages {
   /** The sender's own count at the send. It is less than the source's if that event was not logged. */
   count: Float64Array;
   /** The next message with the same source, or NONE. */
-  nextSend: Int32Array;
+  nextSend = new Int32Array(0);
   /** Per entry, or NONE. */
   readonly firstSend: Int32Array;
   readonly firstReceive: Int32Array;
 
   constructor(entries: number) {
     [this.source, this.target] = [new Int32Array(entries), new Int32Array(entries)];
-    [this.count, this.nextSend] = [new Float64Array(entries), new Int32Array(0)];
+    this.count = new Float64Array(entries);
     [this.firstSend, this.firstReceive] = [new Int32Array(entries).fill(NONE), new Int32Array(entries).fill(NONE)];
   }
 

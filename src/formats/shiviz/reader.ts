@@ -14,7 +14,7 @@ import { ClockReader } from "./clock-reader.js";
 import { arrayClockOn, clockOn } from "./clocks.js";
 import { type Log, textOf } from "./entries.js";
 import { runsOf } from "./runs.js";
-import { needsText, sectionsOf } from "./sections.js";
+import { sectionsOf, statesNoPattern } from "./sections.js";
 
 export const USUAL_PATTERN = "(?<host>\\S*) (?<clock>{.*})\\n(?<event>.*)";
 /** Starts a line of the event log that `convert` puts in the file, for all that clocks cannot hold. */
@@ -28,15 +28,15 @@ export function shivizReader(intake: Intake, mapping: Mapping, run?: string, con
   const [gathered, clocks] = [new Passages<number>(intake), new ClockReader()];
   return {
     open(file) {
-      const isText = needsText();
-      const digest: Digester<number> = (bytes, from, to, log) =>
-        isText(log) ? undefined : clocks.readBare(bytes, from, to);
+      let isByLayout: boolean | undefined;
+      const digest: Digester<number> = (bytes, from, to, log) => {
+        isByLayout ??= statesNoPattern(log);
+        return isByLayout ? clocks.readBare(bytes, from, to) : undefined;
+      };
       return intake.lines(file, gathered.open(file, patterns.length === 0 ? digest : undefined));
     },
     finish() {
-      const hasClock = (line: string | number): boolean =>
-        typeof line === "number" || Boolean(clockOn(line) ?? arrayClockOn(line));
-      const logs = gathered.finish(hasClock, patterns[0]);
+      const logs = gathered.finish((text) => Boolean(clockOn(text) ?? arrayClockOn(text)), patterns[0]);
       if (logs.length === 1 && logs[0].texts.slice(0, 5).some(isRecord)) return fromRecords(logs[0], intake);
       const { entries, sections } = sectionsOf(logs, clocks, patterns[0], checkpoint.length > 0, intake);
       const read = new Set(sections.map(({ log }) => log));

@@ -61,7 +61,6 @@ function matchIn(patterns: readonly RegExp[], form: string): RegExpExecArray | u
 
 /** Two hosts that write to one file at once leave two clocks and then two texts. */
 function doubtMixedTexts(run: Int32Array, table: Entries, checkpoints: Roles["checkpoints"], intake: Intake): void {
-  if (![...checkpoints.keys()].some((entry) => table.text[entry].includes("\n"))) return;
   const mixed = run.find(
     (entry, i) =>
       checkpoints.has(entry) &&

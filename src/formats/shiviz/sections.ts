@@ -30,15 +30,9 @@ const HEAD_LINES = 6;
 const lineStating = (group: string, { texts }: Log): number =>
   texts.slice(0, HEAD_LINES).findIndex((text) => textOf(text).includes(`(?<${group}>`));
 
-/** Tells whether a log's next line must be kept as text, since the log may state a pattern that will read it. */
-export function needsText(): (log: Log) => boolean {
-  let states: boolean | undefined;
-  return (log) => {
-    if (log.texts.length < HEAD_LINES) return true;
-    states ??= lineStating("clock", log) >= 0 || lineStating("trace", log) >= 0;
-    return states;
-  };
-}
+/** A pattern would need the text of every clock. Undefined while the log may still state one. */
+export const statesNoPattern = (log: Log): boolean | undefined =>
+  log.texts.length < HEAD_LINES ? undefined : lineStating("clock", log) < 0 && lineStating("trace", log) < 0;
 
 export function sectionsOf(
   logs: readonly Log[],
@@ -51,10 +45,7 @@ export function sectionsOf(
   const stretches = logs.flatMap((log) => stretchesOf(log, given, intake));
   const plain = stretches.filter(({ pattern }) => pattern === undefined);
   const laidOut = new Map(byLayout(plain, reader, textMatters, intake).map((each, i) => [plain[i], each]));
-  const entries = new Entries(
-    table,
-    logs.reduce((lines, { texts }) => lines + texts.length, 0),
-  );
+  const entries = new Entries(table);
   /** The hosts whose names have been checked. */
   const named = new Set<number>();
   const problemOf = ({ host, clock, clockText }: Written, own: number): string | undefined =>
