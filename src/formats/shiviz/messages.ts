@@ -55,39 +55,12 @@ export class Messages {
 
 /** Whatever an entry's clock newly shows came in a message, unless another such message already carried it. */
 export function inferMessages(timelines: readonly Timeline[], table: Entries, problems: Problems): Messages {
-  const { clocks } = table;
-  const { names } = clocks;
-  const byHost = new Array<Timeline | undefined>(names.length).fill(undefined);
-  for (const timeline of timelines) byHost[timeline.host] = timeline;
-  const [messages, news] = [new Messages(table.size), new News(table)];
-  const reported = new Set<number>();
-  const seen = new Float64Array(names.length);
-  for (const { host: to, entries } of timelines) {
-    seen.fill(0);
-    seen[to] = Number.POSITIVE_INFINITY;
+  const [messages, news] = [new Messages(table.size), new News(timelines, table, problems)];
+  for (const { host, entries } of timelines) {
+    news.startOn(host);
     for (let i = 0; i < entries.length; i++) {
-      const entry = entries[i];
-      const clock = table.clock[entry];
-      const { hosts } = clocks.keysOf(clock);
-      const cells = clocks.cellsOf(clock);
-      const start = clocks.startOf(clock);
-      news.size = 0;
-      for (let place = 0; place < hosts.length; place++) {
-        const from = hosts[place];
-        const count = cells[start + place];
-        if (count <= seen[from]) continue;
-        seen[from] = count;
-        const source = eventOf(byHost[from], count);
-        if (source !== NONE) news.add(from, source, count);
-        else if (!reported.has(from)) {
-          reported.add(from);
-          problems.error(
-            placeAt(table.at(entry)),
-            `${names[to]} has seen event ${count} of ${quote(names[from])}, which is not in the log; is that host's file missing or cut off?`,
-          );
-        }
-      }
-      if (news.size > 0) news.deliver(entry, messages);
+      news.gather(entries[i]);
+      news.deliver(entries[i], messages);
     }
   }
   problems.throwIfAny();
@@ -105,7 +78,7 @@ function eventOf(sender: Timeline | undefined, count: number): number {
 
 /** The events of other hosts that one entry is the first of its own host to have seen. */
 class News {
-  size = 0;
+  private size = 0;
   private readonly host: Int32Array;
   private readonly source: Int32Array;
   private readonly count: Float64Array;
@@ -113,14 +86,55 @@ class News {
   private readonly carrier: Int32Array;
   /** The items with no carrier so far, in order. */
   private readonly open: Int32Array;
+  /** Per host, the most that the host in hand has seen of it. */
+  private readonly seen: Float64Array;
+  private readonly byHost: (Timeline | undefined)[];
+  private readonly reported = new Set<number>();
 
-  constructor(private readonly table: Entries) {
-    const column = (): Int32Array => new Int32Array(table.clocks.names.length);
+  constructor(
+    timelines: readonly Timeline[],
+    private readonly table: Entries,
+    private readonly problems: Problems,
+  ) {
+    const { length } = table.clocks.names;
+    const column = (): Int32Array => new Int32Array(length);
     [this.host, this.source, this.carrier, this.open] = [column(), column(), column(), column()];
-    this.count = new Float64Array(this.host.length);
+    [this.count, this.seen] = [new Float64Array(length), new Float64Array(length)];
+    this.byHost = Array.from({ length });
+    for (const timeline of timelines) this.byHost[timeline.host] = timeline;
   }
 
-  add(host: number, source: number, count: number): void {
+  startOn(host: number): void {
+    this.seen.fill(0);
+    this.seen[host] = Number.POSITIVE_INFINITY;
+  }
+
+  gather(entry: number): void {
+    const { seen, table } = this;
+    const { clocks } = table;
+    const clock = table.clock[entry];
+    const { hosts } = clocks.keysOf(clock);
+    const cells = clocks.cellsOf(clock);
+    const start = clocks.startOf(clock);
+    this.size = 0;
+    for (let place = 0; place < hosts.length; place++) {
+      const from = hosts[place];
+      const count = cells[start + place];
+      if (count <= seen[from]) continue;
+      seen[from] = count;
+      const source = eventOf(this.byHost[from], count);
+      if (source !== NONE) this.add(from, source, count);
+      else if (!this.reported.has(from)) {
+        this.reported.add(from);
+        this.problems.error(
+          placeAt(table.at(entry)),
+          `${table.hostName(entry)} has seen event ${count} of ${quote(clocks.names[from])}, which is not in the log; is that host's file missing or cut off?`,
+        );
+      }
+    }
+  }
+
+  private add(host: number, source: number, count: number): void {
     const item = this.size++;
     this.host[item] = host;
     this.source[item] = source;
@@ -135,6 +149,7 @@ class News {
     const { clocks } = table;
     let left = size;
     for (let one = 0; one < size && size > 1; one++) {
+      // It cannot take the place of its own carrier, and the clock of an event that was not logged is unknown.
       if ((left === 1 && carrier[one] === open[0]) || table.own[source[one]] !== count[one]) continue;
       const clock = table.clock[source[one]];
       const keys = clocks.keysOf(clock);
