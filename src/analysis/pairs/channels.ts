@@ -1,4 +1,4 @@
-import { APPLICATION, NONE, RECEIVE, type Trace } from "../../trace/model.js";
+import { APPLICATION, countEvents, NONE, RECEIVE, type Trace } from "../../trace/model.js";
 import { stampsOf } from "../../trace/points.js";
 import { firstAtLeast } from "../../trace/sorted.js";
 
@@ -53,7 +53,8 @@ function buildChannels(trace: Trace): Channels {
 
 class ChannelBuilder {
   readonly channels: Channels & Record<"groupPeer" | "groupStart", number[]>;
-  private readonly stamps: Int32Array;
+  /** Not needed if every event is an application event, since its stamp is then its place in its process. */
+  private readonly stamps: Int32Array | undefined;
   /** Per peer of the process in hand: first how many events it has, and then where the next one goes. */
   private readonly slot: Int32Array;
   /** Per peer, at `2 * peer` its delivery coordinate so far, and after that its coordinate of the vector point. */
@@ -62,11 +63,13 @@ class ChannelBuilder {
   constructor(private readonly trace: Trace) {
     const { run, checkpoints } = trace;
     const count = run.processes.length;
-    const [event, since, seen, delivery, reaching] = Array.from({ length: 5 }, () => new Int32Array(run.kind.length));
+    const [event, since, seen, delivery] = Array.from({ length: 4 }, () => new Int32Array(run.kind.length));
+    const mixed = countEvents(run, APPLICATION) < run.kind.length;
+    const reaching = mixed ? reachingOf(trace) : trace.recordedBy;
     const own = new Int32Array(checkpoints.position.length);
     const firstGroup = new Int32Array(count + 1);
     this.channels = { event, since, seen, delivery, own, reaching, firstGroup, groupPeer: [], groupStart: [0] };
-    this.stamps = stampsOf(run);
+    this.stamps = mixed ? stampsOf(run) : undefined;
     this.slot = new Int32Array(count);
     this.highest = new Int32Array(2 * count);
   }
@@ -81,7 +84,7 @@ class ChannelBuilder {
       slot[q] = start;
     }
     firstGroup[p + 1] = groupPeer.length;
-    this.place(p);
+    this.place(this.trace.run.firstEvent[p], this.trace.run.firstEvent[p + 1]);
     this.stampCheckpoints(p);
     for (const q of peers) slot[q] = highest[2 * q] = highest[2 * q + 1] = 0;
   }
@@ -96,15 +99,15 @@ class ChannelBuilder {
     return peers;
   }
 
-  private place(p: number): void {
+  private place(from: number, to: number): void {
     const { run, recordedBy } = this.trace;
     const { firstEvent, kind, peer, partner } = run;
-    const { event, since, seen, delivery, reaching } = this.channels;
-    const { stamps, slot, highest } = this;
-    for (let e = firstEvent[p], next = e, end = firstEvent[p + 1]; e < end; e++) {
+    const { event, since, seen, delivery } = this.channels;
+    const { slot, highest } = this;
+    for (let e = from; e < to; e++) {
       if (!(kind[e] & APPLICATION)) continue;
       const q = peer[e];
-      const other = partner[e] === NONE ? this.stampAt(q, firstEvent[q + 1]) + 1 : stamps[partner[e]];
+      const other = this.stampAt(q, partner[e] === NONE ? firstEvent[q + 1] : partner[e]) + 1;
       // Sends and receives come in no order that a branch could guess.
       const which = 2 * q + +(kind[e] === RECEIVE);
       highest[which] = Math.max(highest[which], other);
@@ -113,7 +116,6 @@ class ChannelBuilder {
       since[k] = recordedBy[e];
       delivery[k] = highest[2 * q];
       seen[k] = highest[2 * q + 1];
-      reaching[next++] = recordedBy[e];
     }
   }
 
@@ -123,7 +125,17 @@ class ChannelBuilder {
     for (let c = first[p], end = first[p + 1]; c < end; c++) own[c] = this.stampAt(p, position[c]);
   }
 
+  /** How many application events of `p` stand before the position. */
   private stampAt(p: number, position: number): number {
-    return position > this.trace.run.firstEvent[p] ? this.stamps[position - 1] : 0;
+    const before = position - this.trace.run.firstEvent[p];
+    return this.stamps === undefined || before === 0 ? before : this.stamps[position - 1];
   }
+}
+
+function reachingOf({ run: { firstEvent, kind }, recordedBy }: Trace): Int32Array {
+  const reaching = new Int32Array(kind.length);
+  for (let p = 0; p < firstEvent.length - 1; p++)
+    for (let e = firstEvent[p], next = e; e < firstEvent[p + 1]; e++)
+      if (kind[e] & APPLICATION) reaching[next++] = recordedBy[e];
+  return reaching;
 }
