@@ -1,9 +1,11 @@
-import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readlinkSync, readSync, realpathSync, type Stats, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { InputError } from "../trace/problems.js";
 
 export const STANDARD_INPUT = "-";
 
 const CHUNK_BYTES = 1 << 18;
+const MOST_LINKS = 20;
 
 export const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder; check the path",
@@ -54,6 +56,18 @@ export async function readWhole(path: string, mostMegabytes: number): Promise<Bu
     chunks.push(Buffer.from(chunk));
   }
   return Buffer.concat(chunks);
+}
+
+/** A path, and then each that it links to. A relative link counts from the real folder that it is in. */
+export function linksFrom(path: string): string[] {
+  const steps = [path];
+  try {
+    for (let at = path; steps.length < MOST_LINKS; steps.push(at))
+      at = resolve(realpathSync(dirname(at)), readlinkSync(at));
+  } catch {
+    // The last step is no link.
+  }
+  return steps;
 }
 
 export function statOf(path: string): Stats | undefined {

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { accessSync, constants, existsSync, lstatSync, readlinkSync, realpathSync } from "node:fs";
+import { accessSync, constants, existsSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError, quote } from "../../trace/problems.js";
-import { statOf } from "../files.js";
+import { linksFrom, statOf } from "../files.js";
 
 /** What some commands need of this machine. */
 export interface Tools {
@@ -23,7 +23,6 @@ const INSTALLED = [
   "conf/security",
   "conf/logging.properties",
 ];
-const MOST_LINKS = 20;
 
 export const wordsIn = (command: string): string[] => command.split(/[\s"';&|()<>=:]+/).filter(Boolean);
 
@@ -54,10 +53,7 @@ export function whereIs(name: string): string | undefined {
 
 /** A virtual environment's interpreter is a link to another installation, and needs both. */
 function installationsOf(program: string): string[] {
-  const steps = [program];
-  for (let at = program; lstatSync(at).isSymbolicLink() && steps.length < MOST_LINKS; steps.push(at))
-    at = resolve(realpathSync(dirname(at)), readlinkSync(at));
-  return steps.flatMap((step) =>
+  return linksFrom(program).flatMap((step) =>
     basename(dirname(step)) === "bin" ? INSTALLED.map((part) => resolve(step, "../..", part)).filter(existsSync) : step,
   );
 }

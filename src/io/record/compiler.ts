@@ -1,32 +1,20 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, renameSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError, quote } from "../../trace/problems.js";
-import { statOf } from "../files.js";
+import { linksFrom, statOf } from "../files.js";
 import { packagePath } from "../package-files.js";
 import { whereIs } from "../program/tools.js";
 
 const LAUNCHER = /^(?:mpirun|mpiexec|orterun)(.*)$/;
-const MOST_LINKS = 20;
 /** The tracer finds the program's MPI as it runs, so `--as-needed` drops the libraries that mpicc adds. */
 const FLAGS = ["-std=gnu11", "-O1", "-fPIC", "-shared", "-fvisibility=hidden", "-pthread", "-Wl,--as-needed"];
 
 export function programAt(name: string): string | undefined {
   if (!name.includes("/")) return whereIs(name);
   return statOf(name)?.isFile() ? resolve(name) : undefined;
-}
-
-/** A path, and then each that it links to. */
-function linksFrom(path: string): string[] {
-  const steps = [path];
-  try {
-    for (let at = path; steps.length < MOST_LINKS; steps.push(at)) at = resolve(dirname(at), readlinkSync(at));
-  } catch {
-    // The last step is no link.
-  }
-  return steps;
 }
 
 /** `mpicc.mpich` for `mpirun.mpich`. Debian lets a plain mpirun and mpicc link to different MPIs, so a suffix wins. */
