@@ -50,24 +50,32 @@ const READERS = {
   "recorded MPI": { events, "ranks and files": files, snapshots },
 };
 
-/** Audits a run, of whose snapshots exactly one must fail. */
-function audited(reader, shape, turns) {
-  const folder = join(FOLDER, "input");
+/** Writes a run, and gives a function that audits it. Exactly one of its snapshots must fail. */
+function auditOf(reader, shape, folder) {
   const input = written(reader, folder, shape);
-  const [result] = inTurns(turns, () => cutline(["audit", ...input], { memory: true, status: 1 }));
+  return () => {
+    const result = cutline(["audit", ...input], { memory: true, status: 1 });
+    const text = result.stdout.replaceAll(",", "");
+    const isRight =
+      text.includes(`: ${shape.processes} processes`) &&
+      text.includes(` 1 of ${shape.snapshots} claims `) &&
+      /orphan|has seen event/.test(text) &&
+      !/claims cannot be decided|doubt/.test(text);
+    if (!isRight) throw new Error(`the wrong verdict on ${reader}, ${JSON.stringify(shape)}:\n${result.stdout}`);
+    return result;
+  };
+}
+
+/** With a rival, both run five times in turns. */
+function audited(reader, shape, ...rivals) {
+  const folder = join(FOLDER, "input");
+  const results = inTurns(rivals.length > 0 ? 5 : 1, auditOf(reader, shape, folder), ...rivals);
   rmSync(folder, { recursive: true });
-  const text = result.stdout.replaceAll(",", "");
-  const isRight =
-    text.includes(`: ${shape.processes} processes`) &&
-    text.includes(` 1 of ${shape.snapshots} claims `) &&
-    /orphan|has seen event/.test(text) &&
-    !/claims cannot be decided|doubt/.test(text);
-  if (!isRight) throw new Error(`the wrong verdict on ${reader}, ${JSON.stringify(shape)}:\n${result.stdout}`);
-  return result;
+  return results;
 }
 
 export function readers() {
-  const yardstick = audited(YARDSTICK, events(10), 3);
+  const yardstick = auditOf(YARDSTICK, events(10), join(FOLDER, "yardstick"));
   for (const [reader, dimensions] of Object.entries(READERS)) {
     if (!reader.includes(process.env.READERS ?? "")) continue;
     if (reader === "OTF2" && !hasOtf2Tools()) {
@@ -76,11 +84,11 @@ export function readers() {
     }
     for (const [dimension, shapeAt] of Object.entries(dimensions)) {
       const shapes = [1, 10].map(shapeAt);
-      const isYardstick = reader === YARDSTICK && shapeAt === events;
-      const small = audited(reader, shapes[0], 1);
-      const large = isYardstick ? yardstick : audited(reader, shapes[1], 1);
+      const rivals = shapes[1].million && reader !== YARDSTICK ? [yardstick] : [];
+      const [small] = audited(reader, shapes[0]);
+      const [large, rival] = audited(reader, shapes[1], ...rivals);
       const growth = large.seconds / small.seconds;
-      const lag = shapes[1].million && !isYardstick ? large.seconds / yardstick.seconds : undefined;
+      const lag = rival && large.seconds / rival.seconds;
       row(
         `\`audit\` of ${reader}, ${shapes.map(({ size }) => size.toLocaleString("en")).join(" to ")} ${dimension}`,
         `${figure(growth)} times the time; ${figure(large.seconds)} s; ${figure(large.megabytes)} MB${lag ? `; ${figure(lag)} times ${YARDSTICK}` : ""}`,
