@@ -11,6 +11,8 @@ export const MESSAGE_GAPS = {
   none: "vector snapshots contain no messages, only what each node has seen",
 } as const satisfies Record<Run["messages"], string | undefined>;
 
+export const UNALIGNED = "it is unknown which entry of the vectors belongs to which node";
+
 export function undecidable(what: string, why: string): InputError {
   return new InputError(`${what} cannot be decided: ${why}`);
 }
@@ -23,7 +25,7 @@ export function requireMessages(run: Run, what: string): void {
   if (run.messages === "none") throw undecidable(what, MESSAGE_GAPS.none);
 }
 
-export function caveatsOf({ run, contents, orphans = [] }: Trace): string[] {
+export function caveatsOf({ run, contents, snapshots, orphans = [] }: Trace): string[] {
   const messages = {
     logged: [],
     inferred: [`what is in transit cannot be decided, and pairs are upper bounds: ${MESSAGE_GAPS.inferred}`],
@@ -31,6 +33,9 @@ export function caveatsOf({ run, contents, orphans = [] }: Trace): string[] {
   };
   const orphaned = `a restore left ${orphans.length} receives without their sends, which only the audit takes into account`;
   return [
+    ...(snapshots?.aligned === false
+      ? [`${UNALIGNED}, so pairs, global checkpoints and useless checkpoints are right only if nodes count from 0`]
+      : []),
     ...messages[run.messages],
     ...(contents && run.kind.length === 0
       ? ["the log has no sends or receives, so pairs, global checkpoints and useless checkpoints say nothing of it"]

@@ -7,7 +7,7 @@ import { vectorOn } from "../../src/formats/vectors/lines.js";
 import { plainRow } from "../../src/formats/vectors/plain.js";
 import { Ranking } from "../../src/formats/vectors/ranking.js";
 import { VectorTable } from "../../src/formats/vectors/table.js";
-import { audit, InputError, parseTrace } from "../../src/index.js";
+import { analyze, audit, InputError, parseTrace } from "../../src/index.js";
 import { LabelColumn } from "../../src/trace/label-column.js";
 import { bare, SEND } from "../../src/trace/model.js";
 import { nameAt } from "../../src/trace/names.js";
@@ -176,4 +176,25 @@ test("checkpoints keep the names of their snapshots on the way to another thread
     [2, "9"],
     [5, "9"],
   ]);
+});
+
+test("if nodes may count from 0 or from 1, no checkpoint is called useless on a guess", async () => {
+  // These are consistent as the first two of three nodes, and lie on Z-cycles as the last two.
+  const contents = ["2 0 0\n5 3 1\n", "1 2 0\n4 6 2\n"];
+  const from = (first, onWarning) =>
+    parseTrace(
+      contents.map((content, i) => ({ name: `node${first + i}.txt`, content })),
+      { onWarning },
+    );
+  const warnings = [];
+  const unknown = from(1, ({ message }) => warnings.push(message));
+  const { outcome, findingTotals } = await audit(unknown);
+  expect(outcome).toBe("undecided");
+  expect(findingTotals.find(({ rule }) => rule === "useless-checkpoint")).toMatchObject({
+    count: 0,
+    undecided: expect.stringContaining("which entry"),
+  });
+  expect(warnings.join()).toContain("assumes that nodes count from 0");
+  expect((await analyze(unknown)).undecided.join()).toContain("right only if nodes count from 0");
+  expect((await analyze(from(0))).undecided.join()).not.toContain("count from 0");
 });

@@ -2,7 +2,7 @@ import { judgeWith, type Reader, signer } from "../../rules/engine.js";
 import { type FactValue, type Subject, valueIn } from "../../rules/facts.js";
 import { type FactRef, type FindingRule, factsRead, PLACEHOLDER, SEVERITIES, type Severity } from "../../rules/rule.js";
 import { type Carrier, keyOf } from "../../trace/contents.js";
-import { MESSAGE_GAPS, NO_TIMES } from "../../trace/evidence.js";
+import { MESSAGE_GAPS, NO_TIMES, UNALIGNED } from "../../trace/evidence.js";
 import { InputError } from "../../trace/problems.js";
 import type { Witness } from "../witness/types.js";
 import { wordFacts } from "../witness/wording.js";
@@ -53,6 +53,7 @@ function whyMissing({ trace, trackability }: Observations, { fact, path = "" }: 
       : `${NO_VALUE} ${value}`;
   }
   if (fact === "snapshot") return undefined;
+  if (trace.snapshots?.aligned === false) return UNALIGNED;
   if (path === "rdt") {
     const verdict = trackability();
     return verdict.holds === null ? verdict.why : undefined;

@@ -1,4 +1,5 @@
 import type { Snapshots } from "../../trace/claims.js";
+import { UNALIGNED } from "../../trace/evidence.js";
 import { LIMITS } from "../../trace/limits.js";
 import { NONE } from "../../trace/model.js";
 import { InputError, type Problems } from "../../trace/problems.js";
@@ -119,7 +120,7 @@ function build(nodes: readonly Series[], numbers: readonly number[], width: numb
   if (highest - base >= width) {
     problems.fatal(
       { file: nodes[numbers.indexOf(highest)].name },
-      `this is the file of node ${highest}, but the vectors have only ${width} entries; is it left from another run?`,
+      `this is the file of node ${highest}, but the vectors have only ${width} entries; number the nodes from 0 or 1, or remove the file if it is left from another run`,
     );
   }
   const aligned = base === 1 || numbers.includes(0);
@@ -137,6 +138,8 @@ function build(nodes: readonly Series[], numbers: readonly number[], width: numb
       ? `the vectors have ${width} entries, but there is no file for ${listed(absent)}${aligned ? "" : ` (or, counting from 1, for node ${width})`}`
       : undefined;
   if (noFile) problems.warn({}, noFile);
+  if (!aligned)
+    problems.warn({}, `${UNALIGNED}; an audit is undecided, and any other answer assumes that nodes count from 0`);
   doubtCounts(files, intake);
 
   for (const node of files) {
