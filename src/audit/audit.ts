@@ -90,8 +90,7 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
   const isShown =
     [...claims, ...recoveries].some(({ holds }) => holds === false) || (severe.length > 0 && doubtCount === 0);
   const reasons = [
-    claims.length + recoveries.length === 0 &&
-      `there is nothing to check: ${trace.run.mpi ? "name the restart files or regions with --checkpoint-pattern" : "label the checkpoints of each snapshot, add claim records"}, or give --claims`,
+    claims.length + recoveries.length === 0 && `there is nothing to check: ${howToClaim(trace)}, or give --claims`,
     ...shortfalls(claims, "claim", "claims"),
     ...shortfalls(recoveries, "recovery", "recoveries"),
     ...severe.map(
@@ -127,6 +126,13 @@ export async function audit(trace: Trace, rules: Rules, options: AuditOptions = 
         : []),
     ],
   };
+}
+
+function howToClaim({ run }: Trace): string {
+  if (run.mpi) return "name the restart files or regions with --checkpoint-pattern";
+  return run.messages === "inferred"
+    ? "give a --checkpoint-pattern with a group (?<label>...) or with --label-by order"
+    : "label the checkpoints of each snapshot, add claim records";
 }
 
 /** What the options and the mapping together say is conserved. The options win. */

@@ -137,7 +137,7 @@ function checkpointsOf(
     return placeCheckpoints(run, { kind: "inline", name: problems.file }, inline);
   if (marks?.incidents.some(({ type }) => type === "restore"))
     problems.fatal({}, `its restores refer to its own checkpoints, so those cannot come from ${replacement}`);
-  if (inline) problems.warn({}, `its own checkpoints are ignored, since they come from ${replacement}`);
+  if (inline) problems.warn({}, `its own checkpoints are ignored, and those of ${replacement} are used`);
   const baseless =
     replacement === undefined && claims.find(({ line }) => line.some((id) => !/:\s*(0+|end)$/i.test(id)));
   if (baseless)
@@ -161,5 +161,6 @@ function markControl({ run, origins }: Reading, pattern: RegExp, problems: Probl
   for (let e = 0; e < kind.length; e++)
     if (kind[e] === RECEIVE && kind[partner[e]] === CONTROL_SEND) kind[e] = CONTROL_RECEIVE;
   const amiss = !kind.includes(CONTROL_SEND) ? "no" : !kind.includes(SEND) && "every";
-  if (amiss) problems.warn({}, `${amiss} message's name matches the control pattern ${pattern}`);
+  const what = run.messages === "inferred" ? "message that the clocks show" : "message's name";
+  if (amiss) problems.warn({}, `${amiss} ${what} matches the control pattern ${pattern}`);
 }

@@ -234,6 +234,11 @@ test("an audit with nothing to check does not pass", () => {
   });
 });
 
+test("a ShiViz log with nothing to check names the options that would give it claims", () => {
+  const { stdout } = cutline(["audit", sample("audit/govector.good.log")]);
+  expect(stdout).toMatch(/nothing to check: .*--checkpoint-pattern.*--label-by order/);
+});
+
 test("--fail-on sets which findings fail it, a user's included", LONG, () => {
   const run = (...args) =>
     cutline(["audit", sample("figure6.trace"), "--claims", "-", ...args], { input: "s: p1:1 p2:0 p3:1\n" }).status;

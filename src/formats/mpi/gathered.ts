@@ -130,8 +130,8 @@ class Gathering {
     if (heard?.state === undefined)
       this.doubt(
         file,
-        `${own} writes no checkpoint, and no message or gather takes its state straight to ${writer} for ${name}, so what is saved of it is unknown`,
-        "make the pattern match the files of every rank",
+        `${own} writes no file of this restart, and no message or gather takes its state straight to ${writer} for ${name}, so what is saved of it is unknown`,
+        "make the pattern match the files of every rank, with one label for all files of a restart",
       );
     else if (someIn(afterCall(run, heard.state.send + 1), position, (e) => "tag" in this.topicOf(e)))
       this.doubt(

@@ -101,7 +101,7 @@ export function findingLines(
   const skipped = findingTotals.filter(({ undecided }) => undecided).map(({ rule }) => rule);
   const note =
     skipped.length > 0
-      ? [style.dim(wrap(`cannot be decided from this input: ${skipped.join(", ")}`, 2, style.width))]
+      ? [style.dim(wrap(`rules that this input cannot decide: ${skipped.join(", ")}`, 2, style.width))]
       : [];
   if (findingTotals.every(({ count }) => count === 0)) {
     return [

@@ -23,6 +23,7 @@ import { witnessLines } from "./witness.js";
 
 const MOST_CLAIMS = 20;
 const INDENT = 13;
+const IN_DOUBT = "  these findings may be wrong, because of the doubts below";
 
 /** Never wrapped, so that it is the last line. */
 function verdictLine(audit: Audit, style: Style): string {
@@ -90,7 +91,7 @@ function claimLines(
   style: Style,
 ): string[] {
   const kind = [
-    criterion,
+    holds ? criterion : `tested as ${criterion}`,
     partial && "partial",
     channelState !== undefined && "with channel state",
     contents && sumPhrase(contents),
@@ -124,12 +125,13 @@ export function auditText(
   style: Style,
 ): string {
   const { claims, processes } = audit;
+  const isInDoubt = audit.findings.length > 0 && audit.doubts.length > 0;
   const heading = `${style.bold(name)}: ${plural(processes.length, "process", "processes")}, ${plural(claims.length, "claim")}, checkpoints from ${sourcePhrase(source)}`;
   return screen(
     [heading],
     section("Claims", claims, claimLines, style),
     section("Recoveries", audit.recoveries, recoveryLines, style),
-    findingLines(withoutRepeats(audit), mostFindings, style),
+    [...findingLines(withoutRepeats(audit), mostFindings, style), ...(isInDoubt ? [style.dim(IN_DOUBT)] : [])],
     undecidedLines(audit.undecided, style),
     coverageLines(audit, style),
     ...doubtLines(audit, style),
