@@ -132,6 +132,6 @@ export function experiment() {
     .join(" to ");
   row(
     "its 300 counts",
-    `${having(undefined)} exact, ${having("estimate")} estimated, ${having("bounds")} only bounded; ${range} consistent lines`,
+    `${having(undefined)} exact, ${having("estimate")} estimated, ${having("bounds")} only bounded; ${range} consistent global checkpoints`,
   );
 }
