@@ -1,6 +1,6 @@
+import { CR, LF } from "../bytes.js";
 import type { Sink } from "../reader.js";
 
-const [LF, CR] = [10, 13];
 const MOST_LINE_MEGABYTES = 20;
 
 export interface LineVisitor {

@@ -68,7 +68,14 @@ export class LogBuilder {
     this.rows = new Rows(refuse);
   }
 
-  addNamed(kind: number, process: string, peer: string, time: number, { file, line }: InputSpot, name = ""): void {
+  private addNamed(
+    kind: number,
+    process: string,
+    peer: string,
+    time: number,
+    { file, line }: InputSpot,
+    name = "",
+  ): void {
     const { roster } = this;
     const owner = roster.processNamed(process);
     const size = encode(name);

@@ -1,6 +1,5 @@
 import { parse } from "csv-parse/sync";
-
-const [SPACE, QUOTE] = [32, 34];
+import { QUOTE, SPACE } from "../bytes.js";
 
 /** The cells of a table's row. Undefined if a quote is still open. */
 export function cellsOf(row: string, delimiter: string): string[] | undefined {

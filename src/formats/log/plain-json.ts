@@ -1,10 +1,10 @@
 import { LIMITS } from "../../trace/limits.js";
 import { CONTROL_RECEIVE, CONTROL_SEND, RECEIVE, SEND } from "../../trace/model.js";
+import { CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, POINT, QUOTE, SPACE, ZERO } from "../bytes.js";
 import type { InputFile } from "../files/input-file.js";
 import type { LogBuilder } from "./builder.js";
 import { CHECKPOINT } from "./rows.js";
 
-const [SPACE, QUOTE, COMMA, POINT, ZERO, COLON, OPEN, CLOSE] = [...' ",.0:{}'].map((c) => c.charCodeAt(0));
 const words = (...texts: string[]): Buffer[] => texts.map((text) => Buffer.from(text));
 const KEYS = words("process", "type", "peer", "message", "label", "time", "control");
 const [PROCESS, TYPE, PEER, MESSAGE, LABEL, TIME, CONTROL] = KEYS.keys();
@@ -43,7 +43,7 @@ export function addPlainRecord(
   { rows, roster }: LogBuilder,
   withTime: boolean,
 ): boolean {
-  if (bytes[from] !== OPEN || bytes[to - 1] !== CLOSE) return false;
+  if (bytes[from] !== OPEN_BRACE || bytes[to - 1] !== CLOSE_BRACE) return false;
   let seen = 0;
   let time = Number.NaN;
   let control = 0;

@@ -1,5 +1,6 @@
 import { CONTROL_RECEIVE, CONTROL_SEND, INTERNAL, NONE, RECEIVE, SEND } from "../../trace/model.js";
 import { placeAt } from "../../trace/provenance.js";
+import { ZERO } from "../bytes.js";
 import { nameProblem, trim } from "../fields.js";
 import type { InputSpot } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
@@ -9,7 +10,6 @@ import { CHECKPOINT, SAME_ENTRY } from "../log/rows.js";
 import { Times } from "../log/times.js";
 import type { Mapping } from "../patterns/mapping.js";
 import type { Reading } from "../reader.js";
-import { ZERO } from "./bytes.js";
 import type { Entries } from "./entries.js";
 import { inferMessages, type Messages } from "./messages.js";
 import { overtakenDoubt } from "./overtaken.js";

@@ -1,10 +1,11 @@
 import { LIMITS } from "../../trace/limits.js";
 import { NONE } from "../../trace/model.js";
+import { CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, SPACE, ZERO } from "../bytes.js";
 import { PeerNames, resized } from "../event-table.js";
 import { unwrapped } from "../lines/clean.js";
-import { CLOSE, COLON, COMMA, MOST_DIGITS, OPEN, QUOTE, SPACE, ZERO } from "./bytes.js";
 import { parseClock } from "./clock.js";
 import { ClockTable } from "./clock-table.js";
+import { MOST_DIGITS } from "./sizes.js";
 
 /** JSON writes such a name as it is, and cleaning a line leaves it alone. */
 const PLAIN_NAME = /^[\w.:@/[\](),-]{1,1000}$/;
@@ -57,14 +58,15 @@ export class ClockReader {
   readBare(bytes: Buffer, from: number, to: number): number | undefined {
     let end = to;
     while (end > from && bytes[end - 1] === SPACE) end--;
-    if (end === from || bytes[end - 1] !== CLOSE) return undefined;
+    if (end === from || bytes[end - 1] !== CLOSE_BRACE) return undefined;
     let start = from;
     while (start < end && bytes[start] >= ZERO && bytes[start] <= ZERO + 9) start++;
-    const isTimed = start - from >= 10 && start - from <= 19 && bytes[start] === SPACE && bytes[start + 1] !== OPEN;
+    const isTimed =
+      start - from >= 10 && start - from <= 19 && bytes[start] === SPACE && bytes[start + 1] !== OPEN_BRACE;
     start = isTimed ? start + 1 : from;
     let space = start;
     while (space < end && bytes[space] !== SPACE) space++;
-    const name = space < end && bytes[space + 1] === OPEN ? this.plainAt(bytes, start, space) : null;
+    const name = space < end && bytes[space + 1] === OPEN_BRACE ? this.plainAt(bytes, start, space) : null;
     const clock = name?.leads ? this.readPlain(bytes, space + 1, end, name.host) : NONE;
     if (name === null || clock === NONE) return undefined;
     const line = this.bareLines++;
@@ -80,7 +82,8 @@ export class ClockReader {
 
   /** The hot path. NONE unless the clock has plain names in a parsed clock's order, and its own host is one of them. */
   private readPlain(bytes: Buffer, from: number, to: number, own: number): number {
-    if (from === to || bytes[from] !== OPEN || bytes[from + 1] !== QUOTE || bytes[to - 1] !== CLOSE) return NONE;
+    if (from === to || bytes[from] !== OPEN_BRACE || bytes[from + 1] !== QUOTE || bytes[to - 1] !== CLOSE_BRACE)
+      return NONE;
     const { hosts, counts, byHost } = this;
     const last = this.table.latestOf(own);
     let isAlike = true;

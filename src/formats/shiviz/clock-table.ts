@@ -1,6 +1,6 @@
 import { NONE } from "../../trace/model.js";
-import { BLOCK } from "./bytes.js";
 import type { Clock } from "./clock.js";
+import { BLOCK } from "./sizes.js";
 
 type Cells = Uint32Array | Float64Array;
 

@@ -171,8 +171,6 @@ class News {
   private carries(one: number, item: number): boolean {
     const { table, count } = this;
     const source = this.source[one];
-    return (
-      table.clocks.countOf(table.clock[source], this.host[item]) >= count[item] && table.own[source] === count[one]
-    );
+    return table.seenOf(source, this.host[item]) >= count[item] && table.own[source] === count[one];
   }
 }

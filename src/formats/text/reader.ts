@@ -6,12 +6,12 @@ import { type Placement, requireRoomFor } from "../../trace/placement.js";
 import type { Place, Problems } from "../../trace/problems.js";
 import type { Spot } from "../../trace/provenance.js";
 import { ownerOf } from "../../trace/sorted.js";
+import { CKPT_WORD, COLON, COMMA, CR, LF, POINT, RECV_WORD, SEND_WORD, ZERO } from "../bytes.js";
 import { EventTable, PeerNames } from "../event-table.js";
 import { isSkipped, trim } from "../fields.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Intake } from "../intake.js";
 import type { FormatReader, Reading, Sink } from "../reader.js";
-import { CKPT_WORD, COLON, COMMA, CR, LF, POINT, RECV_WORD, SEND_WORD, ZERO } from "./bytes.js";
 import { hasEntries, readEntry } from "./entry.js";
 import { type ProcessLine, ProcessLines } from "./process-lines.js";
 

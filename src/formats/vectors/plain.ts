@@ -1,7 +1,7 @@
+import { CLOSE_BRACKET, COLON, COMMA, OPEN_BRACKET, SPACE, TAB, ZERO } from "../bytes.js";
 import { MOST_CHARACTERS, MOST_DIGITS } from "./lines.js";
 import type { VectorTable } from "./table.js";
 
-const [TAB, SPACE, COMMA, ZERO, COLON, OPEN, CLOSE] = Buffer.from("\t ,0:[]");
 const WORD = Buffer.from("snapshot ");
 const LOWER_CASE = 0x20;
 /** A longer number may be taken for a time. */
@@ -38,7 +38,7 @@ export function plainRow(bytes: Buffer, from: number, to: number, table: VectorT
   const opening = isNumbered ? pastBlanks(bytes, colon + 1, to) : start;
   let end = to;
   while (end > opening && bytes[end - 1] === SPACE) end--;
-  const brackets = end - opening > 2 && bytes[opening] === OPEN && bytes[end - 1] === CLOSE ? 1 : 0;
+  const brackets = end - opening > 2 && bytes[opening] === OPEN_BRACKET && bytes[end - 1] === CLOSE_BRACKET ? 1 : 0;
   const written = writeCounts(bytes, opening + brackets, end - brackets, table);
   if (written === undefined) return undefined;
   const number = isNumbered ? bytes.toString("latin1", digits, colon) : undefined;
